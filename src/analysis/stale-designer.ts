@@ -1,0 +1,56 @@
+import type { Model } from '../model/model.js';
+import { objectKey, ownerKey } from './changes.js';
+import type { Change } from './changes.js';
+import { itemisedChanges } from './diff.js';
+import type { Effect } from './effects.js';
+
+export interface DesignerFacts {
+  readonly designer: Model;
+  /** The snapshot at the branch's merge base with the target. */
+  readonly base: Model;
+  /** The branch's changes since that base. */
+  readonly changes: readonly Change[];
+  /** The effects of all the branch's migrations since that base, in order. */
+  readonly effects: readonly Effect[];
+}
+
+/**
+ * The target's changes that a branch's snapshot has taken in and one of its Designers has not.
+ * It needs no history, so it also sees a branch that was rebased, where no merge commit is left.
+ */
+export function changesUnknownTo({ designer, base, changes, effects }: DesignerFacts): Change[] {
+  const own = [...changes, ...effects.flatMap((effect) => effect.changes)];
+  const ownKeys = new Set(own.map(objectKey));
+  const ownTables = new Set(own.filter(({ kind }) => /^(add|drop|rename)-table$/.test(kind)).map(ownerKey));
+  for (const change of own) {
+    const { kind, newName, newSchema } = change;
+    if (kind === 'rename-column') ownKeys.add(objectKey({ ...change, name: newName }));
+    if (kind === 'rename-table') ownTables.add(ownerKey({ kind, schema: newSchema, table: newName }));
+  }
+  return itemisedChanges(designer, base).filter(
+    (change) => !ownKeys.has(objectKey(change)) && !ownTables.has(ownerKey(change)),
+  );
+}
+
+/** The tables and columns that a branch's migrations create although the base already has them. */
+export function createdTwice(base: readonly Change[], effects: readonly Effect[]): Change[] {
+  const existing = new Map(
+    base
+      .filter(({ kind }) => kind === 'add-table' || kind === 'add-column')
+      .map((change) => [objectKey(change), change]),
+  );
+  const twice: Change[] = [];
+  for (const { changes, complete } of effects) {
+    // Raw SQL may have made room for anything.
+    if (!complete) break;
+    for (const change of changes) {
+      const found = existing.get(objectKey(change));
+      if (found?.kind === change.kind) twice.push(found);
+      if (change.kind === 'drop-table' || change.kind === 'rename-table') {
+        for (const [key, other] of existing) if (ownerKey(other) === ownerKey(change)) existing.delete(key);
+      } else if (change.kind === 'drop-column' || change.kind === 'rename-column')
+        existing.delete(objectKey(change));
+    }
+  }
+  return twice;
+}

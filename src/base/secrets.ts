@@ -1,0 +1,33 @@
+import { parseConnectionString } from './connection-string.js';
+
+const SECRET_KEY = String.raw`[\w ]*?(?:password|pwd|psw|secret|token|accountkey)`;
+const IN_KEYWORDS = new RegExp(
+  String.raw`(password|pwd|psw|secret|token|accountkey)(\s*=\s*)("(?:[^"]|"")*"|'(?:[^']|'')*'|[^;\r\n]*)`,
+  'gi',
+);
+const IN_URL = /(\b[a-z][\w+.-]*:\/\/[^\s:/@]*:)(\S+)@/gi;
+const MASK = '***';
+
+export function isSecretKey(key: string): boolean {
+  return new RegExp(`^${SECRET_KEY}$`, 'i').test(key);
+}
+
+/** Hides anything that is written like a password, and the passwords of `connections` wherever they appear. */
+export function redact(text: string, connections: readonly string[] = []): string {
+  const known = connections.flatMap((connection) => [
+    ...parseConnectionString(connection)
+      .filter(({ key }) => isSecretKey(key))
+      .map(({ value }) => value),
+    ...[...connection.matchAll(IN_URL)].map(([, , password = '']) => password),
+  ]);
+  let redacted = text;
+  // Drivers quote a keyword that they reject in lower case, so a password that spills into one is matched in any case.
+  for (const secret of known.filter((value) => value !== '')) {
+    const escaped = secret.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+    redacted = redacted.replace(
+      new RegExp(secret.length < 4 ? `(?<!\\w)${escaped}(?!\\w)` : escaped, 'gi'),
+      MASK,
+    );
+  }
+  return redacted.replace(IN_KEYWORDS, `$1$2${MASK}`).replace(IN_URL, `$1${MASK}@`);
+}

@@ -1,0 +1,18 @@
+export interface Flag {
+  readonly name: string;
+  readonly description: string;
+  /** The word for its value. Absent for a switch. */
+  readonly value?: string;
+  readonly choices?: readonly string[];
+  readonly alias?: string;
+  /** A switch that is on unless given as `--no-<name>`. */
+  readonly negated?: boolean;
+  readonly binOnly?: boolean;
+}
+
+export interface CommandFlags {
+  readonly description: string;
+  readonly alias?: string;
+  readonly arguments: readonly string[];
+  readonly flags: readonly Flag[];
+}

@@ -1,0 +1,75 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, CommanderError, Option } from 'commander';
+import { EfcoreError } from '../base/errors.js';
+import { redact } from '../base/secrets.js';
+import type { CommandName } from './commands.js';
+import { FLAGS } from './flags.generated.js';
+import type { Flag } from './flags.js';
+import { finish, runCommand } from './run-command.js';
+import { terminalHost } from './terminal.js';
+
+const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+function optionOf({ name, alias, value, negated, description, choices }: Flag): Option {
+  // commander names an option after the last of two long flags.
+  const flags = [alias && `--${alias},`, `--${negated ? 'no-' : ''}${kebab(name)}`, value && `<${value}>`];
+  const option = new Option(flags.filter(Boolean).join(' '), description.replaceAll('`', ''));
+  return choices ? option.choices(choices) : option;
+}
+
+function version(): string {
+  const manifest = JSON.parse(readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8')) as {
+    version: string;
+  };
+  return manifest.version;
+}
+
+/** Runs the bin with these arguments and gives its exit code. */
+export async function runProgram(argv: readonly string[], cwd: string): Promise<number> {
+  let exitCode = 0;
+  const program = new Command('efcore')
+    .description('Keeps Entity Framework Core migrations safe across git branches.')
+    .version(version())
+    .exitOverride()
+    .configureOutput({ outputError: () => undefined });
+
+  for (const [name, { description, alias, arguments: positionals, flags }] of Object.entries(FLAGS)) {
+    const command = program
+      .command(name)
+      .description(description)
+      .aliases(alias === undefined ? [] : [alias]);
+    for (const positional of positionals) command.argument(`<${positional}>`);
+    for (const flag of flags) command.addOption(optionOf(flag));
+    command.action(async () => {
+      const given = Object.fromEntries(positionals.map((positional, at) => [positional, command.args[at]]));
+      exitCode = await runCommand(name as CommandName, { ...command.opts(), ...given }, terminalHost(cwd));
+    });
+  }
+
+  try {
+    await program.parseAsync(argv, { from: 'user' });
+    return exitCode;
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return 0;
+    const name = program.commands
+      .find((command) => [command.name(), command.alias()].includes(argv[0] ?? '\0'))
+      ?.name();
+    const cause =
+      error.code === 'commander.help'
+        ? 'no command was given'
+        : error.message.replace(/^error: /, '').replace('\n', ' ');
+    const failure = new EfcoreError(
+      'bad-option',
+      redact(cause),
+      `See: efcore ${name === undefined ? '' : `${name} `}--help`,
+    );
+    return finish(
+      name ?? '',
+      failure,
+      { json: /(^| )--(json|format[ =]json)( |$)/.test(argv.join(' ')) },
+      cwd,
+    );
+  }
+}

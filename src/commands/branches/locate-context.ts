@@ -1,0 +1,148 @@
+import { best, getOrAdd, groupBy } from '../../base/collections.js';
+import { fileNameOf, folderOf, foldersUpFrom, isWithin } from '../../base/paths.js';
+import { compareText, decode, lastSegment } from '../../base/text.js';
+import type { Checkout, StoredFile } from '../../git/checkouts.js';
+import { HEADER_BYTES, readHeader } from '../../model/header.js';
+import type { Header } from '../../model/header.js';
+import { idInName, isDesignerName, isSnapshotName, stemOf } from '../../model/migration/file-names.js';
+import type { DbContext } from '../../workspace/context.js';
+
+export interface StoredMigration {
+  readonly id: string;
+  readonly code: StoredFile | undefined;
+  readonly designer: StoredFile | undefined;
+}
+
+/** One context's files in one commit or worktree. */
+export interface ContextState {
+  readonly label: string;
+  readonly snapshot: StoredFile | null;
+  /** By id, oldest first. */
+  readonly migrations: ReadonlyMap<string, StoredMigration>;
+}
+
+export const NO_STATE: ContextState = { label: '', snapshot: null, migrations: new Map() };
+
+/** Nearly every header fits, and a small piece keeps thousands of them cheap. */
+const USUAL_HEADER_BYTES = 2048;
+
+const isProjectFile = (path: string): boolean => /\.csproj$/i.test(path);
+
+/** Finds a context in any commit, wherever its project or its migrations folder was at the time. */
+export class ContextLocator {
+  private readonly headers = new Map<string, Promise<Header>>();
+  private readonly migrations = new WeakMap<
+    readonly StoredFile[],
+    Map<string, Promise<ContextState['migrations']>>
+  >();
+
+  constructor(
+    private readonly context: DbContext,
+    private readonly others: readonly DbContext[],
+    private readonly here: Checkout,
+  ) {}
+
+  async stateOf(checkout: Checkout): Promise<ContextState> {
+    const files = await checkout.filesUnder(this.context.project.folder);
+    const snapshot = files.find(({ path }) => path === this.context.snapshot);
+    if (snapshot)
+      return { label: checkout.label, snapshot, migrations: await this.migrationsOf(snapshot, files) };
+    return (checkout === this.here ? undefined : await this.search(checkout)) ?? NO_STATE;
+  }
+
+  private headerOf(file: StoredFile): Promise<Header> {
+    return getOrAdd(this.headers, file.id, async () => {
+      const bytes = await file.read();
+      const read = (length: number): Header => readHeader(decode(bytes.subarray(0, length), true).text);
+      const header = read(USUAL_HEADER_BYTES);
+      return header.context !== null && (header.isSnapshot || header.migrationId !== null)
+        ? header
+        : read(HEADER_BYTES);
+    });
+  }
+
+  private async contextNameOf(snapshot: StoredFile): Promise<string> {
+    return lastSegment(
+      (await this.headerOf(snapshot)).context ?? fileNameOf(snapshot.path).replace(/ModelSnapshot\.cs$/i, ''),
+    );
+  }
+
+  /** `files` are those of the snapshot's project. EF Core finds migrations by attribute, in any folder. */
+  private migrationsOf(
+    snapshot: StoredFile,
+    files: readonly StoredFile[],
+  ): Promise<ContextState['migrations']> {
+    const bySnapshot = this.migrations.get(files) ?? new Map<string, Promise<ContextState['migrations']>>();
+    this.migrations.set(files, bySnapshot);
+    return getOrAdd(bySnapshot, snapshot.path, async () => {
+      const name = await this.contextNameOf(snapshot);
+      const otherProjects = files
+        .filter(({ path }) => isProjectFile(path) && !isWithin(snapshot.path, folderOf(path)))
+        .map(({ path }) => folderOf(path));
+      const candidates = files.filter(
+        ({ path }) =>
+          !isProjectFile(path) &&
+          !isSnapshotName(path) &&
+          !otherProjects.some((folder) => isWithin(path, folder)),
+      );
+      const found = await Promise.all(
+        [...groupBy(candidates, ({ path }) => stemOf(path)).values()].map(async (pair) => {
+          const designer = pair.find(({ path }) => isDesignerName(path));
+          const code = pair.find((file) => file !== designer);
+          const described = designer ?? code;
+          if (!described) return [];
+          const header = await this.headerOf(described);
+          const id = header.migrationId ?? idInName(described.path);
+          const ours =
+            header.context === null
+              ? folderOf(described.path) === folderOf(snapshot.path)
+              : lastSegment(header.context) === name;
+          return id !== null && ours ? [{ id, code, designer }] : [];
+        }),
+      );
+      return new Map(
+        found
+          .flat()
+          .sort((a, b) => compareText(a.id, b.id))
+          .map((migration) => [migration.id, migration]),
+      );
+    });
+  }
+
+  /** Looks at every snapshot that no other context has, for one with this context's class or its migrations. */
+  private async search(checkout: Checkout): Promise<ContextState | undefined> {
+    const { context, others } = this;
+    const [files, current] = await Promise.all([checkout.filesUnder(''), this.here.filesUnder('')]);
+    const snapshots = files.filter(
+      ({ path }) => isSnapshotName(path) && !current.some((file) => file.path === path),
+    );
+    if (snapshots.length === 0) return undefined;
+
+    const known = (await this.stateOf(this.here)).migrations;
+    const projectFiles = groupBy(
+      files.filter(({ path }) => isProjectFile(path)),
+      ({ path }) => folderOf(path),
+    );
+    const matches = await Promise.all(
+      snapshots.map(async (snapshot) => {
+        const folder =
+          foldersUpFrom(folderOf(snapshot.path)).find((above) => projectFiles.has(above)) ??
+          folderOf(snapshot.path);
+        const migrations = await this.migrationsOf(snapshot, await checkout.filesUnder(folder));
+        const name = await this.contextNameOf(snapshot);
+        const sameProject =
+          folder === context.project.folder ||
+          (projectFiles.get(folder) ?? []).some(
+            ({ path }) => fileNameOf(path) === fileNameOf(context.project.file ?? ''),
+          );
+        const shared = [...migrations.keys()].filter((id) => known.has(id)).length;
+        const contested = others.some((other) => other.name === name);
+        const isOurs =
+          name === context.name ? sameProject || shared > 0 || !contested : shared > 0 && !contested;
+        const score = Number(name === context.name) * 2 + Number(sameProject) + shared / (known.size + 1);
+        return isOurs ? [{ score, state: { label: checkout.label, snapshot, migrations } }] : [];
+      }),
+    );
+    return best(matches.flat(), ({ score }) => score)?.state;
+  }
+}

@@ -1,0 +1,142 @@
+import { createHash } from 'node:crypto';
+import type { Level } from '../../analysis/level.js';
+import { unique } from '../../base/collections.js';
+import { EfcoreError } from '../../base/errors.js';
+import { relativePath, shownPath } from '../../base/paths.js';
+import { compareText, decode } from '../../base/text.js';
+import type { Branch } from '../../git/branches.js';
+import type { StoredFile } from '../../git/checkouts.js';
+import type { BlockCache } from '../../model/snapshot/blocks.js';
+import { summaryOf } from '../../workspace/context.js';
+import type { ContextSummary, DbContext } from '../../workspace/context.js';
+import type { Workspace } from '../../workspace/workspace.js';
+import { discoveryWarnings } from '../select-contexts.js';
+import { Grader, riskOf } from './grade.js';
+import type { Graded, Overlap } from './grade.js';
+import type { History } from './history.js';
+
+export interface BranchReport {
+  readonly name: string;
+  /** Its folder, from the repository root. */
+  readonly worktree: string | null;
+  /** The ids of its own migrations: those that are not published. */
+  readonly migrations: readonly string[];
+  readonly targetRisk: Level;
+  readonly risk: Level;
+  readonly overlaps: readonly Overlap[];
+  /** A short hash of the snapshot's text, the same for any encoding or line ends. */
+  readonly snapshotHash: string | null;
+  /** Own migrations whose Designers lack changes that the branch has since taken from the target. */
+  readonly staleDesigners: readonly string[];
+  /** Why the branch could not be read. It is then CRITICAL. */
+  readonly error: string | null;
+}
+
+export interface ContextSurvey extends ContextSummary {
+  readonly branches: readonly BranchReport[];
+  readonly mergeOrder: readonly string[];
+}
+
+export interface SurveyRequest {
+  readonly contexts: readonly DbContext[];
+  /** The one branch to report. Without it, all are. */
+  readonly subject: Branch | null;
+  readonly allBranches: boolean;
+}
+
+const DAY_IN_SECONDS = 24 * 60 * 60;
+
+export function worktreePath({ root }: Workspace, { worktree }: Branch): string | null {
+  return worktree && shownPath(relativePath(root, worktree.path));
+}
+
+function hasher(): (file: StoredFile | null | undefined) => Promise<string | null> {
+  const hashes = new Map<string, string>();
+  return async (file) => {
+    if (!file) return null;
+    if (!hashes.has(file.id)) {
+      const text = decode(await file.read()).text.replaceAll('\r\n', '\n');
+      hashes.set(file.id, createHash('sha256').update(text).digest('hex').slice(0, 8));
+    }
+    return hashes.get(file.id) ?? null;
+  };
+}
+
+/** Grades the active branches of a repository for each context. */
+export async function survey(
+  workspace: Workspace,
+  history: History,
+  { contexts, subject, allBranches }: SurveyRequest,
+): Promise<{ contexts: ContextSurvey[]; warnings: string[] }> {
+  const { crossBranch } = workspace.config;
+  const { graph, merged, isLongLived } = history;
+  const since = allBranches ? -Infinity : Date.now() / 1000 - crossBranch.activeDays * DAY_IN_SECONDS;
+  const isMerged = ({ tips }: Branch): boolean => tips.every((tip) => merged.has(tip));
+  const isListed = (branch: Branch): boolean =>
+    branch.worktree !== null ||
+    isLongLived(branch.name) ||
+    (!isMerged(branch) && branch.committedAt >= since);
+  const listed = history.branches
+    .filter((branch) => branch === subject || (isListed(branch) && (crossBranch.enabled || subject === null)))
+    .map((branch) => ({ branch, fork: graph.forkOf(branch.tips, merged) }));
+  if (listed.some(({ branch, fork }) => branch === subject && fork.base === null)) {
+    throw new EfcoreError(
+      'missing-ref',
+      `${subject?.name ?? ''} shares no history with ${history.target.name}.`,
+      'Name the branch that it is to be merged into with --against.',
+    );
+  }
+
+  const warnings = [...discoveryWarnings(workspace), ...history.warnings];
+  const blocks: BlockCache = new Map();
+  const hashOf = hasher();
+  const surveys: ContextSurvey[] = [];
+  for (const context of contexts) {
+    const grader = new Grader(workspace, history, context, blocks);
+    const target = await grader.target();
+    if (context.snapshot !== null && (await grader.stateHere()).snapshot === null) {
+      warnings.push(
+        `${context.snapshot} is in a submodule, so its branches were not compared. Run efcore in that repository.`,
+      );
+    }
+
+    const graded: Graded[] = [];
+    for (const { branch, fork } of listed) {
+      const result = await grader.grade(branch, fork);
+      const isOurs = subject ? branch === subject : branch.worktree?.current;
+      if (result.error && isOurs) throw result.error;
+      if (result.error) warnings.push(`${branch.name} was not compared. ${result.error.message}`);
+      if (!subject || isOurs)
+        warnings.push(...result.warnings.map((warning) => `${branch.name}: ${warning}`));
+      graded.push(result);
+    }
+    // A merged branch is at work again when its worktree holds a migration that is not committed yet.
+    const active = graded.filter(
+      ({ branch, changes, own }) => !isMerged(branch) || changes.length > 0 || own.length > 0,
+    );
+    const mergeOrder = grader.order(active, target);
+    const overlapsOf = grader.overlapFinder(crossBranch.enabled ? active : [], mergeOrder, target);
+
+    const branches: BranchReport[] = [];
+    for (const result of graded.filter(({ branch }) => !subject || branch === subject)) {
+      const overlaps = await overlapsOf(result);
+      branches.push({
+        name: result.branch.name,
+        worktree: worktreePath(workspace, result.branch),
+        migrations: result.own,
+        targetRisk: result.targetRisk,
+        risk: riskOf(result, overlaps),
+        overlaps,
+        snapshotHash: await hashOf(result.side?.tip.snapshot),
+        staleDesigners: result.staleDesigners,
+        error: result.error?.message ?? null,
+      });
+    }
+    surveys.push({
+      ...summaryOf(context),
+      branches: branches.sort((a, b) => compareText(a.name, b.name)),
+      mergeOrder,
+    });
+  }
+  return { contexts: surveys, warnings: unique(warnings) };
+}

@@ -1,0 +1,206 @@
+import { join } from 'node:path';
+import { unique } from '../base/collections.js';
+import { unreadable } from '../base/errors.js';
+import { fileNameOf, isWithin, joinPath, shownPath } from '../base/paths.js';
+import { decode, encode, lineEndOf } from '../base/text.js';
+import { git, linesOf } from '../git/git.js';
+import { qualifiedName } from '../model/model.js';
+import { CONFIG_VERSION } from '../workspace/config-schema.js';
+import type { Config, ContextConfig } from '../workspace/config-schema.js';
+import { CONFIG_FILE, CONFIG_KEY } from '../workspace/config.js';
+import { DEFAULT_HISTORY_TABLE } from '../workspace/context-options.js';
+import { describeContext, summaryOf } from '../workspace/context.js';
+import type { ContextSummary, DbContext } from '../workspace/context.js';
+import { discover } from '../workspace/discover.js';
+import type { Discovery } from '../workspace/discover.js';
+import { insertJson } from '../workspace/edit-json.js';
+import { readBytes } from '../workspace/files.js';
+import { isJsonObject, keyIn, parseJsonObject, valueIn } from '../workspace/json.js';
+import { layoutOf } from '../workspace/layout.js';
+import { DOTNET_PLUGIN, PLUGIN, pluginIndex } from '../workspace/nx-json.js';
+import { filesOf, locate } from '../workspace/workspace.js';
+import type { Location } from '../workspace/workspace.js';
+import { writeAll } from '../workspace/write-files.js';
+import type { Host } from './host.js';
+import type { InitOptions } from './options.js';
+import { contextsNamed, discoveryWarnings, unknownContext } from './select-contexts.js';
+
+export interface InitResult {
+  readonly contexts: readonly ContextSummary[];
+  readonly defaultContext: string | null;
+  /** The files that were written, or that would be under `dryRun`. */
+  readonly files: readonly string[];
+  readonly dryRun: boolean;
+  readonly warnings: readonly string[];
+}
+
+/** The workspace that `init` works on. Nx gives a generator a view of it in memory. */
+export interface InitFiles {
+  readonly location: Location;
+  readonly files: readonly string[];
+  readonly read: (path: string) => Buffer | null;
+}
+
+function entryOf(context: DbContext, home: string, config: Config): ContextConfig {
+  const fromHome = (path: string): string => shownPath(home === '' ? path : path.slice(home.length + 1));
+  const { historyTable, provider } = context;
+  const history = historyTable && qualifiedName(historyTable);
+  const database = {
+    ...(provider !== null && config.database.provider === undefined && { provider }),
+    ...(history !== null &&
+      history !== DEFAULT_HISTORY_TABLE &&
+      config.database.historyTable === undefined && { historyTable: history }),
+  };
+  return {
+    name: context.name,
+    type: context.type,
+    ...(context.schema !== null && { schema: context.schema }),
+    projectPath: fromHome(context.project.folder),
+    migrationsFolder: fromHome(context.migrationsFolder),
+    startupProject: fromHome(context.startupProject.folder),
+    ...(Object.keys(database).length > 0 && { database }),
+  };
+}
+
+async function chooseDefault(
+  { config, contexts, projects }: Discovery,
+  asked: string | undefined,
+  host: Host,
+): Promise<string | null> {
+  if (asked !== undefined) {
+    const [named] = contextsNamed(contexts, asked);
+    if (!named) throw unknownContext(contexts, asked);
+    return named.type;
+  }
+  if (config.defaultContext !== undefined) return config.defaultContext;
+  const sides = contexts.filter(({ type }) => type === 'core' || type === 'extensions');
+  const layout = layoutOf(projects, contexts);
+  if (sides.some(({ type }) => type === layout)) return layout;
+  // With no terminal the question waits for a command that needs its answer.
+  if (sides.length < 2 || !host.choose) return null;
+  const choices = sides.map((context) => ({ label: describeContext(context), type: context.type }));
+  return (await host.choose('Which context do you work on in this repository?', choices)).type;
+}
+
+function withConfig(
+  text: string,
+  file: string,
+  entries: readonly ContextConfig[],
+  defaultContext: string | null,
+): string {
+  let edited = text.trim() === '' ? '{}\n' : text;
+  const root = parseJsonObject(edited, file);
+  const key = keyIn(root, CONFIG_KEY) ?? CONFIG_KEY;
+  const section = root[key];
+  const defaults = defaultContext === null ? {} : { defaultContext };
+  if (!isJsonObject(section))
+    return insertJson(edited, [key], { version: CONFIG_VERSION, ...defaults, contexts: entries });
+
+  const pathOf = (name: string): string[] => [key, keyIn(section, name) ?? name];
+  if (defaultContext !== null && valueIn(section, 'defaultContext') !== defaultContext) {
+    edited = insertJson(edited, pathOf('defaultContext'), defaultContext);
+  }
+  if (Array.isArray(valueIn(section, 'contexts'))) {
+    return entries.reduce((result, entry) => insertJson(result, [...pathOf('contexts'), -1], entry), edited);
+  }
+  return entries.length > 0 ? insertJson(edited, pathOf('contexts'), entries) : edited;
+}
+
+function withPlugin(text: string, file: string): string {
+  const { plugins } = parseJsonObject(text, file);
+  if (plugins === undefined || plugins === null) return insertJson(text, ['plugins'], [PLUGIN]);
+  if (!Array.isArray(plugins))
+    throw unreadable(file, null, '"plugins" must be an array.', 'Correct it, then run init again.');
+  if (pluginIndex(plugins, PLUGIN) >= 0) return text;
+  // A later plugin has the last word on a project's name, and that should be @nx/dotnet.
+  return insertJson(text, ['plugins', pluginIndex(plugins, DOTNET_PLUGIN)], PLUGIN);
+}
+
+function withIgnored(text: string, patterns: readonly string[]): string {
+  const bare = (line: string): string => line.trim().replace(/^(\*\*)?\/|\/$/g, '');
+  const present = new Set(linesOf(text).map(bare));
+  const missing = patterns.filter((pattern) => !present.has(bare(pattern)));
+  if (missing.length === 0) return text;
+  const before = text === '' ? [] : [text.replace(/\r?\n$/, ''), ''];
+  return [...before, '# efcore: backups and personal connection strings', ...missing, ''].join(
+    lineEndOf(text),
+  );
+}
+
+/** Works out what `init` would write, by path from the repository root. */
+export async function planInit(
+  { location, files, read }: InitFiles,
+  options: InitOptions,
+  host: Host,
+): Promise<{ result: InitResult; writes: Map<string, Buffer> }> {
+  const { root, home, inGit } = location;
+  const readText = (path: string): string | null => {
+    const bytes = read(path);
+    return bytes && decode(bytes).text;
+  };
+  const discovery = discover({ home, files, read: readText });
+  const { config, contexts, listed } = discovery;
+  const warnings = discoveryWarnings(discovery);
+  const writes = new Map<string, Buffer>();
+  const edit = (name: string, change: (text: string, file: string) => string): void => {
+    const file = joinPath(home, name);
+    const before = decode(read(file) ?? Buffer.alloc(0));
+    const text = change(before.text, file);
+    // git reads no UTF-16.
+    const readable =
+      name.endsWith('.gitignore') && before.encoding.startsWith('utf-16')
+        ? ({ encoding: 'utf-8', bom: false } as const)
+        : {};
+    if (text !== before.text) writes.set(file, encode({ ...before, ...readable, text }));
+  };
+
+  if (read(joinPath(home, 'nx.json'))) edit('nx.json', withPlugin);
+  const defaultContext = await chooseDefault(discovery, options.context, host);
+  const entries = contexts
+    .filter((context) => !listed.has(context))
+    .map((context) => entryOf(context, home, config));
+  edit(CONFIG_FILE, (text, file) => withConfig(text, file, entries, defaultContext));
+
+  const backups = joinPath(config.backup.location);
+  const inWorkspace = !/^(\.\.(\/|$)|\/|[a-z]:|$)/i.test(backups);
+  const personal = unique([
+    'appsettings.Local.json',
+    ...contexts.map(({ settingsFile }) => fileNameOf(settingsFile)),
+  ]).filter((name) => /\blocal\b/i.test(name));
+  edit('.gitignore', (text) =>
+    withIgnored(text, [...(inWorkspace ? [`/${backups.replace(/[*?[]/g, '\\$&')}/`] : []), ...personal]),
+  );
+  // git and Nx keep no empty folders. This file makes the folder, and ignores its content wherever it is moved.
+  if (inWorkspace) edit(joinPath(backups, '.gitignore'), (text) => text || '*\n');
+
+  const tracked = inGit
+    ? linesOf(await git(root, ['ls-files', '--', ...personal.map((name) => `*${name}`)]))
+    : [];
+  for (const path of tracked.filter((candidate) => isWithin(candidate, home))) {
+    warnings.push(
+      `${path} is already in git, so ignoring it has no effect. Untrack it with: git rm --cached "${path}"`,
+    );
+  }
+  if (contexts.length === 0) warnings.push('No DbContext was found. Run init again when there is one.');
+  const result = {
+    contexts: contexts.map(summaryOf),
+    defaultContext,
+    files: [...writes.keys()],
+    dryRun: options.dryRun ?? false,
+    warnings,
+  };
+  return { result, writes };
+}
+
+/** Sets a workspace up. It keeps what the files already hold, so a second run changes nothing. */
+export async function init(options: InitOptions = {}, host: Host = {}): Promise<InitResult> {
+  const location = locate(host.cwd ?? process.cwd());
+  const read = (path: string): Buffer | null => readBytes(join(location.root, path), path);
+  const { result, writes } = await planInit(
+    { location, files: await filesOf(location), read },
+    options,
+    host,
+  );
+  if (!result.dryRun) writeAll(location.root, writes);
+  return result;
+}

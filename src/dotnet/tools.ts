@@ -1,0 +1,120 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { unique } from '../base/collections.js';
+import { EfcoreError } from '../base/errors.js';
+import { relativePath } from '../base/paths.js';
+import { redact } from '../base/secrets.js';
+import { decode } from '../base/text.js';
+import { readBytes } from '../workspace/files.js';
+import { parseJsonObject, valueIn } from '../workspace/json.js';
+import { closureOf } from '../workspace/projects.js';
+import type { Project } from '../workspace/projects.js';
+import { dotnet, missingSdk } from './run.js';
+
+/** The last lines of a tool's output, for when none of them is recognised. */
+export function tailOf(output: string): string {
+  return redact(output.trim().split(/\r?\n/).slice(-8).join('\n'));
+}
+
+/** The version of EF Core that a project uses, which its tool and Design package should match. */
+export function efVersionOf(project: Project): string | null {
+  const packages = [...closureOf(project)].flatMap((member) => member.packages);
+  return (
+    packages.find(
+      ({ name, version }) =>
+        /^Microsoft\.EntityFrameworkCore/i.test(name) && /^\d[\w.*-]*$/.test(version ?? ''),
+    )?.version ?? null
+  );
+}
+
+async function requireSdk(folder: string): Promise<void> {
+  const { ok, output } = await dotnet(['--version'], folder);
+  if (ok) return;
+  const wanted = /Requested SDK version: (\S+)/.exec(output)?.[1];
+  throw missingSdk(
+    wanted === undefined
+      ? 'dotnet is installed without an SDK.'
+      : `global.json asks for .NET SDK ${wanted}, which is not installed.`,
+  );
+}
+
+/** The manifest that lists dotnet-ef, looked for as dotnet does: upwards, until one says `isRoot`. */
+function manifestWithEf(root: string, folder: string): string | null {
+  const files = [join(folder, '.config', 'dotnet-tools.json'), join(folder, 'dotnet-tools.json')];
+  for (const file of files.filter(existsSync)) {
+    const shown = relativePath(root, file);
+    const manifest = parseJsonObject(decode(readBytes(file, shown) ?? Buffer.alloc(0)).text, shown);
+    if (valueIn(valueIn(manifest, 'tools'), 'dotnet-ef')) return shown;
+    if (valueIn(manifest, 'isRoot') === true) return null;
+  }
+  return dirname(folder) === folder ? null : manifestWithEf(root, dirname(folder));
+}
+
+/** Makes sure that `dotnet ef` runs in a project's folder, restoring it where a manifest lists it. */
+export async function requireEfTool(
+  root: string,
+  project: Project,
+  log: (line: string) => void,
+): Promise<void> {
+  const folder = join(root, project.folder);
+  const runs = (): ReturnType<typeof dotnet> => dotnet(['ef', '--version'], folder);
+  if ((await runs()).ok) return;
+  await requireSdk(folder);
+
+  const manifest = manifestWithEf(root, folder);
+  if (manifest === null) {
+    const version = efVersionOf(project);
+    const install = `dotnet tool install dotnet-ef --create-manifest-if-needed${version === null ? '' : ` --version ${version}`}`;
+    throw new EfcoreError(
+      'missing-tool',
+      'The dotnet-ef tool is not installed.',
+      `Install it for this repository:\n${install}`,
+    );
+  }
+  log(`Restoring dotnet-ef from ${manifest}`);
+  const restored = await dotnet(['tool', 'restore'], folder);
+  // Another tool in the manifest may fail to restore while ours is there.
+  const retried = await runs();
+  if (retried.ok) return;
+  throw new EfcoreError(
+    'missing-tool',
+    `dotnet-ef could not be restored from ${manifest}:\n${tailOf((restored.ok ? retried : restored).output)}`,
+    'Check the version in that file and your NuGet sources, then run: dotnet tool restore',
+  );
+}
+
+const ERRORS_SHOWN = 5;
+
+export async function build(root: string, { file, folder }: Project): Promise<void> {
+  if (file === null) {
+    throw new EfcoreError(
+      'build-failed',
+      `The migrations in ${folder || '.'} belong to no .csproj file.`,
+      'Add the project file, or set projectPath in the config.',
+    );
+  }
+  const { ok, output } = await dotnet(
+    ['build', join(root, file), '--nologo', '--verbosity', 'quiet', '-tl:off'],
+    join(root, folder),
+  );
+  if (ok) return;
+  const errors = unique(
+    output
+      .split(/\r?\n/)
+      .filter((line) => /\berror\b[ \w]*:/.test(line))
+      .map((line) =>
+        line
+          .replace(/\s*\[[^\]]+\]$/, '')
+          .replaceAll(join(root, '/'), '')
+          .trim(),
+      ),
+  );
+  const more = errors.length > ERRORS_SHOWN ? [`and ${errors.length - ERRORS_SHOWN} more`] : [];
+  const details =
+    errors.length > 0 ? redact([...errors.slice(0, ERRORS_SHOWN), ...more].join('\n')) : tailOf(output);
+  throw new EfcoreError(
+    'build-failed',
+    `${file} does not build:\n${details}`,
+    `Fix the errors. To see them all, run: dotnet build "${file}"`,
+  );
+}

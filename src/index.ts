@@ -1,0 +1,57 @@
+// The commands.
+export { conflicts } from './commands/conflicts.js';
+export type { ConflictsResult, ContextConflicts } from './commands/conflicts.js';
+export { deploy } from './commands/deploy.js';
+export type { ContextDeployment, DeployResult } from './commands/deploy.js';
+export { findContexts } from './commands/find-contexts.js';
+export type { FoundContext } from './commands/find-contexts.js';
+export { init } from './commands/init.js';
+export type { InitResult } from './commands/init.js';
+export { scan } from './commands/scan.js';
+export type { ScanResult } from './commands/scan.js';
+export type { Overlap } from './commands/branches/grade.js';
+export type { BranchReport, ContextSurvey } from './commands/branches/survey.js';
+export type { Choice, Host } from './commands/host.js';
+export type {
+  ConflictsOptions,
+  DeployOptions,
+  InitOptions,
+  ScanOptions,
+  SelectionOptions,
+} from './commands/options.js';
+export type { ContextSummary } from './workspace/context.js';
+export { EfcoreError } from './base/errors.js';
+export type { ErrorCode } from './base/errors.js';
+
+// Reading EF Core's files.
+export { readMigration } from './model/migration/read-migration.js';
+export type { ColumnDefinition, Migration, Operation } from './model/migration/operations.js';
+export { readModel } from './model/snapshot/read-model.js';
+export type { ReadModelOptions } from './model/snapshot/read-model.js';
+export type {
+  CheckConstraint,
+  Column,
+  Facets,
+  ForeignKey,
+  Index,
+  Key,
+  Model,
+  SeedRow,
+  Sequence,
+  Table,
+  TableName,
+} from './model/model.js';
+export type { Provider } from './model/provider.js';
+
+// Analysis.
+export type { Change, ChangeKind } from './analysis/changes.js';
+export { compareModels } from './analysis/compare.js';
+export type { Comparison } from './analysis/compare.js';
+export { diffModels } from './analysis/diff.js';
+export type { Level } from './analysis/level.js';
+export { mergeOrder } from './analysis/merge-order.js';
+export type { MergeCandidate } from './analysis/merge-order.js';
+export type { Clash } from './analysis/overlaps.js';
+
+// The Nx plugin, for an nx.json that lists `efcore` in place of `efcore/plugin`.
+export { createDependencies, createNodes, createNodesV2 } from './plugin/index.js';

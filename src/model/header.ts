@@ -1,0 +1,52 @@
+import { STRING_LITERAL, withoutComments } from './csharp/lexical.js';
+import { stringValue } from './csharp/literals.js';
+import type { Provider } from './provider.js';
+
+/** What the top of a snapshot, Designer or migration says about itself. */
+export interface Header {
+  /** The class in `[DbContext(typeof(...))]`, as written. */
+  readonly context: string | null;
+  /** The id in `[Migration("...")]`. */
+  readonly migrationId: string | null;
+  readonly isSnapshot: boolean;
+  readonly defaultSchema: string | null;
+  /** The namespaces that it imports, which tell two classes of one name apart. */
+  readonly namespaces: readonly string[];
+}
+
+/** The attributes come before the model, so this much of a generated file is enough for its header. */
+export const HEADER_BYTES = 32 * 1024;
+
+const attribute = (name: string, argument: string): RegExp =>
+  new RegExp(String.raw`[\[,]\s*(?:[\w.:]+\.)?${name}(?:Attribute)?\s*\(\s*(?:\w+\s*:\s+)?${argument}`);
+
+const CONTEXT = attribute('DbContext', String.raw`typeof\s*\(\s*(?:global::)?([^\s()<]+)`);
+const MIGRATION = attribute('Migration', `(${STRING_LITERAL})`);
+const DEFAULT_SCHEMA = new RegExp(String.raw`\.\s*HasDefaultSchema\s*\(\s*(${STRING_LITERAL})`);
+
+export function readHeader(text: string): Header {
+  const code = withoutComments(text);
+  const literal = (pattern: RegExp): string | null => {
+    const found = pattern.exec(code)?.[1];
+    return found === undefined ? null : stringValue(found);
+  };
+  return {
+    context: CONTEXT.exec(code)?.[1] ?? null,
+    migrationId: literal(MIGRATION),
+    isSnapshot: /\bclass\s+\S+\s*:\s*(?:[\w.:]+\.)?ModelSnapshot\b/.test(code),
+    defaultSchema: literal(DEFAULT_SCHEMA),
+    namespaces: [...code.matchAll(/\busing\s+([^\s;=]+)\s*;/g)].map(([, name = '']) => name),
+  };
+}
+
+/** Model-level calls name the provider. Annotations on keys and indexes do not: any provider may carry them. */
+const PROVIDER_MARKS: readonly (readonly [Provider, RegExp])[] = [
+  ['PostgreSQL', /NpgsqlModelBuilderExtensions|"Npgsql:ValueGenerationStrategy"/],
+  ['SqlServer', /SqlServerModelBuilderExtensions|"SqlServer:ValueGenerationStrategy"/],
+  ['MySql', /MySqlModelBuilderExtensions|"Relational:MaxIdentifierLength",\s*64\b/i],
+  ['Sqlite', /HasColumnType\(\s*"(?:INTEGER|TEXT)"/],
+];
+
+export function providerOfSnapshot(text: string): Provider | null {
+  return PROVIDER_MARKS.find(([, mark]) => mark.test(text))?.[0] ?? null;
+}

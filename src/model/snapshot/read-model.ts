@@ -1,0 +1,159 @@
+import { getOrAdd, unique } from '../../base/collections.js';
+import { compareText } from '../../base/text.js';
+import { stringOf } from '../csharp/syntax.js';
+import { providerOfSnapshot } from '../header.js';
+import { tableKey } from '../model.js';
+import type { Model, Sequence } from '../model.js';
+import type { Provider } from '../provider.js';
+import { readChains } from './blocks.js';
+import type { BlockCache } from './blocks.js';
+import type { Chain } from './chains.js';
+import { ColumnMapper } from './columns.js';
+import { readEntity } from './entities.js';
+import type { Entity, Structure } from './entities.js';
+import { Hierarchy } from './hierarchy.js';
+import { Settings } from './settings.js';
+import { TableBuilder } from './tables.js';
+
+const JSON_TYPES: Readonly<Record<Provider, string>> = {
+  PostgreSQL: 'jsonb',
+  SqlServer: 'nvarchar(max)',
+  MySql: 'json',
+  Sqlite: 'TEXT',
+};
+
+/** Every builder's settings within a structure, by a path that names it for the user. */
+function settingsWithin(structure: Structure, path: string): [string, Settings][] {
+  return [
+    [path, structure.settings],
+    ...[...structure.properties].map(([name, { settings }]): [string, Settings] => [
+      `${path}.${name}`,
+      settings,
+    ]),
+    ...[...structure.complexProperties].flatMap(([name, complex]) =>
+      settingsWithin(complex, `${path}.${name}`),
+    ),
+  ];
+}
+
+function settingsOfEntity(entity: Entity): [string, Settings][] {
+  const lists = [entity.primaryKey, ...entity.alternateKeys.values(), ...entity.indexes.values()];
+  return [
+    ...settingsWithin(entity, entity.name),
+    ...[...entity.navigations].map(([name, settings]): [string, Settings] => [
+      `${entity.name}.${name}`,
+      settings,
+    ]),
+    ...[...lists, ...entity.relationships].flatMap((part): [string, Settings][] =>
+      part ? [[`${entity.name}(${part.properties.join(', ')})`, part.settings]] : [],
+    ),
+    ...[...entity.checks].map(([name, { settings }]): [string, Settings] => [
+      `${entity.name}.${name}`,
+      settings,
+    ]),
+  ];
+}
+
+function readSequences(chains: readonly Chain[], defaultSchema: string | null): Sequence[] {
+  const found = new Map<string, Omit<Sequence, 'facets'> & { settings: Settings }>();
+  for (const [head, ...rest] of chains) {
+    const name = { schema: stringOf(head.args[1]) ?? defaultSchema, name: stringOf(head.args[0]) ?? '' };
+    const clrType = head.typeArguments[0] ?? 'long';
+    getOrAdd(found, tableKey(name), () => ({ ...name, clrType, settings: new Settings() })).settings.apply([
+      ...head.body.flat(),
+      ...rest,
+    ]);
+  }
+  return [...found.values()].map(({ settings, ...sequence }) => ({ ...sequence, facets: settings.facets() }));
+}
+
+/** Before EF Core 5 a sequence was one annotation: `'name', 'schema', 'start', 'step', 'min', 'max', 'type', 'cyclic'`. */
+function sequenceOfAnnotation(serialized: string, defaultSchema: string | null): Sequence {
+  const fields = [...serialized.matchAll(/'((?:[^']|'')*)'/g)].map(([, field = '']) =>
+    field.replaceAll("''", "'"),
+  );
+  const [name = '', schema, startsAt, incrementsBy, min, max, type = '', cyclic] = fields;
+  const facets = Object.entries({
+    cyclic: cyclic === 'True' && 'true',
+    incrementsBy: incrementsBy !== '1' && incrementsBy,
+    max,
+    min,
+    startsAt: startsAt !== '1' && startsAt,
+  }).flatMap(([facet, value]) => (value ? [[facet, value] as const] : []));
+  const clrTypes: Record<string, string> = { Int32: 'int', Int16: 'short', Byte: 'byte', Decimal: 'decimal' };
+  return {
+    schema: schema || defaultSchema,
+    name,
+    clrType: clrTypes[type] ?? 'long',
+    facets: Object.fromEntries(facets),
+  };
+}
+
+export interface ReadModelOptions {
+  /** Names the text in errors and warnings. */
+  readonly file?: string;
+  /** Pass the same empty Map to many calls, and entity blocks that they share are parsed once. */
+  readonly cache?: BlockCache;
+}
+
+/** Reads the text of a model snapshot or a Designer. Throws an `EfcoreError` when it cannot. */
+export async function readModel(text: string, options: ReadModelOptions = {}): Promise<Model> {
+  const { file = 'snapshot', cache = new Map<string, Chain | null>() } = options;
+  const entities = new Map<string, Entity>();
+  const settings = new Settings();
+  const sequenceChains: Chain[] = [];
+  for (const chain of await readChains(text.replace(/^\uFEFF/, ''), file, cache)) {
+    const { method, args } = chain[0];
+    const name = stringOf(args[0]);
+    if (method === 'Entity' && name !== null) readEntity(entities, name, chain);
+    else if (method === 'HasSequence' && name !== null) sequenceChains.push(chain);
+    else settings.apply(chain);
+  }
+
+  const productVersion = settings.string('productVersion');
+  const defaultSchema = settings.string('defaultSchema');
+  const hierarchy = new Hierarchy(entities, {
+    defaultSchema,
+    maxIdentifierLength: Number(settings.text('maxIdentifierLength') ?? Infinity),
+    ownedAreRequired: /^[12]\./.test(productVersion ?? ''),
+  });
+  const provider = providerOfSnapshot(text);
+  const mapper = new ColumnMapper(hierarchy, provider && JSON_TYPES[provider]);
+  const warnings: string[] = [];
+  const tables = new TableBuilder(hierarchy, mapper, (message) => warnings.push(message)).build();
+
+  const facets = new Map(
+    Object.entries(settings.facets('productVersion', 'maxIdentifierLength', 'defaultSchema')),
+  );
+  const sequences = readSequences(sequenceChains, defaultSchema);
+  for (const name of [...facets.keys()].filter((facet) => facet.startsWith('Relational:Sequence:'))) {
+    sequences.push(sequenceOfAnnotation(settings.string(name) ?? '', defaultSchema));
+    facets.delete(name);
+  }
+
+  const builders: [string, Settings][] = [
+    ['the model', settings],
+    ...[...entities.values()].flatMap(settingsOfEntity),
+  ];
+  for (const [path, builder] of builders.filter(([, { unknown }]) => unknown.length > 0)) {
+    for (const method of unique(builder.unknown)) {
+      warnings.push(`Unknown call ${method} on ${path}: it is compared as text.`);
+      // Also kept here, because its builder (a view, a JSON member, a navigation) may belong to no table.
+      if (builder !== settings) facets.set(`${method} on ${path}`, builder.text(method) ?? '');
+    }
+  }
+  for (const { name, baseType } of entities.values()) {
+    if (baseType !== null && !entities.has(baseType)) {
+      warnings.push(`${name} derives from ${baseType}, which the file does not declare.`);
+    }
+  }
+
+  return {
+    productVersion,
+    defaultSchema,
+    ...tables,
+    sequences: sequences.sort((a, b) => compareText(tableKey(a), tableKey(b))),
+    facets: Object.fromEntries(facets),
+    warnings: unique(warnings),
+  };
+}

@@ -1,0 +1,24 @@
+import { plural } from '../base/text.js';
+import type { InitResult } from '../commands/init.js';
+import type { Page } from './page.js';
+
+export function writeContexts(page: Page, { contexts, defaultContext }: InitResult): void {
+  page.text(`Found ${plural(contexts.length, 'context')}`);
+  for (const { name, type, provider, project, startupProject } of contexts) {
+    const role = type === defaultContext ? `${type}, the default` : type;
+    page.text(
+      `${name} (${role}): ${provider ?? 'provider not detected'}, migrations in ${project}, started by ${startupProject}`,
+      2,
+      2,
+    );
+  }
+}
+
+export function writeInit(page: Page, result: InitResult): void {
+  const { files, dryRun, warnings } = result;
+  writeContexts(page, result);
+  page.gap();
+  if (files.length === 0) page.text('Everything is already set up.');
+  for (const file of files) page.verbatim(`${dryRun ? 'Would write' : 'Wrote'} ${file}`);
+  page.warnings(warnings);
+}

@@ -1,0 +1,77 @@
+import * as z from 'zod/mini';
+import { EfcoreError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { sameText } from '../base/text.js';
+import { CONFIG_VERSION, configSchema } from './config-schema.js';
+import type { Config } from './config-schema.js';
+import { isJsonObject, keyIn, parseJsonObject, valueIn } from './json.js';
+
+export const CONFIG_FILE = '.claude/gitflow/config.json';
+export const CONFIG_KEY = 'efcore';
+
+/** Spells keys and choices as the schema does, treats null as absent, and reports keys that it lacks. */
+function normalise(value: unknown, schema: z.core.$ZodType, path: string, unknown: string[]): unknown {
+  if (
+    schema instanceof z.ZodMiniOptional ||
+    schema instanceof z.ZodMiniDefault ||
+    schema instanceof z.ZodMiniPrefault
+  ) {
+    return normalise(value, schema.def.innerType, path, unknown);
+  }
+  if (schema instanceof z.ZodMiniArray && Array.isArray(value)) {
+    return value.map((item, at) => normalise(item, schema.def.element, `${path}[${at}]`, unknown));
+  }
+  if (schema instanceof z.ZodMiniEnum && typeof value === 'string') {
+    return schema.options.find((option) => sameText(String(option), value)) ?? value;
+  }
+  if (!(schema instanceof z.ZodMiniObject) || !isJsonObject(value)) return value;
+
+  const shape: Readonly<Record<string, z.core.$ZodType>> = schema.shape;
+  const entries = Object.entries(value).flatMap(([written, inner]): [string, unknown][] => {
+    const key = keyIn(shape, written);
+    const innerSchema = key === undefined ? undefined : shape[key];
+    if (key !== undefined && innerSchema) {
+      return inner === null ? [] : [[key, normalise(inner, innerSchema, `${path}.${key}`, unknown)]];
+    }
+    if (!/^[$_/]/.test(written))
+      unknown.push(`unknown key ${path}.${written}.${didYouMean(written, Object.keys(shape))}`);
+    return [];
+  });
+  return Object.fromEntries(entries);
+}
+
+function expectation(issue: z.core.$ZodIssue): string {
+  if (issue.code === 'invalid_value') return `must be ${issue.values.join(', or ')}`;
+  if (issue.code === 'too_small')
+    return issue.origin === 'string' ? 'must not be empty' : 'must not be negative';
+  if (issue.code !== 'invalid_type') return 'is not valid';
+  return issue.expected === 'boolean'
+    ? 'must be true or false'
+    : `must be ${/^[ao]/.test(issue.expected) ? 'an' : 'a'} ${issue.expected}`;
+}
+
+/** Reads the `efcore` key from the text of a config file; null text gives the defaults. */
+export function parseConfig(text: string | null, file: string): { config: Config; warnings: string[] } {
+  const written = valueIn(parseJsonObject(text ?? '', file), CONFIG_KEY) ?? {};
+  const version = valueIn(written, 'version');
+  if (typeof version === 'number' && version > CONFIG_VERSION) {
+    throw new EfcoreError(
+      'bad-config',
+      `${file} has format version ${version}, and this efcore reads up to ${CONFIG_VERSION}.`,
+      'Update the efcore package.',
+    );
+  }
+  const unknown: string[] = [];
+  const result = configSchema.safeParse(normalise(written, configSchema, CONFIG_KEY, unknown));
+  if (result.success)
+    return { config: result.data, warnings: unknown.map((problem) => `${file}: ${problem}`) };
+
+  const problems = result.error.issues.map(
+    (issue) => `${z.core.toDotPath([CONFIG_KEY, ...issue.path])} ${expectation(issue)}`,
+  );
+  throw new EfcoreError(
+    'bad-config',
+    `${file}: ${problems.join('; ')}.`,
+    'Correct the value, or remove the key to use its default.',
+  );
+}

@@ -1,0 +1,62 @@
+import { shownPath } from '../base/paths.js';
+import type { TableName } from '../model/model.js';
+import type { Provider } from '../model/provider.js';
+import type { Project } from './projects.js';
+
+/** A DbContext with one set of migrations. A class that has migrations in three projects is three contexts. */
+export interface DbContext {
+  readonly name: string;
+  readonly qualifiedName: string;
+  /** The short name: `core`, `extensions`, `shop`. */
+  readonly type: string;
+  /** The project that holds the migrations. */
+  readonly project: Project;
+  /** The project that declares the class. Null when it comes from a package. */
+  readonly classProject: Project | null;
+  /** The app whose settings give the connection, and which gets the Nx targets. */
+  readonly startupProject: Project;
+  /** What `dotnet ef` starts: the app, unless only the migrations project has the Design package and a factory. */
+  readonly designTimeProject: Project;
+  readonly snapshot: string | null;
+  readonly migrationsFolder: string;
+  readonly provider: Provider | null;
+  readonly schema: string | null;
+  /** Null when the code computes it at run time. */
+  readonly historyTable: TableName | null;
+  readonly connectionStringName: string;
+  /** The first settings file to look in. */
+  readonly settingsFile: string;
+}
+
+/** A context as results and JSON name it. */
+export interface ContextSummary {
+  readonly name: string;
+  /** The folder of the project that holds the migrations. */
+  readonly project: string;
+  readonly snapshot: string | null;
+  readonly type: string;
+  readonly startupProject: string;
+  readonly provider: Provider | null;
+}
+
+export function summaryOf({
+  name,
+  project,
+  snapshot,
+  type,
+  startupProject,
+  provider,
+}: DbContext): ContextSummary {
+  return {
+    name,
+    project: shownPath(project.folder),
+    snapshot,
+    type,
+    startupProject: shownPath(startupProject.folder),
+    provider,
+  };
+}
+
+export function describeContext({ name, type, project }: DbContext): string {
+  return `${name} (${type}) in ${shownPath(project.folder)}`;
+}

@@ -1,0 +1,188 @@
+import { groupBy } from '../base/collections.js';
+import { EfcoreError } from '../base/errors.js';
+import { folderOf, isWithin, joinPath, shownPath } from '../base/paths.js';
+import { compareText, lastSegment, sameText } from '../base/text.js';
+import type { TableName } from '../model/model.js';
+import type { Config, ContextConfig } from './config-schema.js';
+import { CONFIG_FILE, parseConfig } from './config.js';
+import type { DbContext } from './context.js';
+import { ContextDetector } from './detect-contexts.js';
+import type { Candidate } from './detect-contexts.js';
+import { isSourcePath } from './files.js';
+import type { ReadText } from './files.js';
+import { layoutOf } from './layout.js';
+import { readProjects } from './projects.js';
+import type { Project } from './projects.js';
+import { readSources } from './sources.js';
+
+export interface Discovery {
+  readonly config: Config;
+  readonly projects: readonly Project[];
+  /** In the order to deploy them: as the config lists them, then `core` first and `extensions` last. */
+  readonly contexts: readonly DbContext[];
+  /** The contexts that the config lists. */
+  readonly listed: ReadonlySet<DbContext>;
+  readonly warnings: readonly string[];
+}
+
+export interface DiscoveryInput {
+  /** The folder that holds the config and nx.json. Paths in the config start there. */
+  readonly home: string;
+  readonly files: readonly string[];
+  readonly read: ReadText;
+}
+
+/** Whether a name, folder or .csproj path means this project. */
+export function namesProject(project: Project, path: string, name: string): boolean {
+  return (
+    [project.folder, project.file].some((own) => own !== null && sameText(own, path)) ||
+    sameText(project.name, name)
+  );
+}
+
+function parseTableName(written: string): TableName {
+  const [name = '', schema = null] = written
+    .replace(/["[\]`]/g, '')
+    .split(/\.(.*)/, 2)
+    .reverse();
+  return { schema, name };
+}
+
+function shortType({ name, schema }: Pick<DbContext, 'name' | 'schema'>): string {
+  if (schema !== null && /^(core|extensions)$/i.test(schema)) return schema.toLowerCase();
+  const short = (name.replace(/(Db)?Context$/i, '') || name).toLowerCase();
+  return short === 'extension' ? 'extensions' : short;
+}
+
+/** Contexts that would share a short type go by their provider, or else their project, namespace or class. */
+function withDistinctTypes(contexts: readonly DbContext[], fixed: ReadonlySet<DbContext>): DbContext[] {
+  const namings: ((context: DbContext) => string)[] = [
+    ({ provider }) => provider ?? '',
+    ({ project }) => project.name,
+    ({ name }) => name,
+    ({ qualifiedName }) => qualifiedName,
+    ({ migrationsFolder }) => migrationsFolder,
+  ];
+  const groups = groupBy(contexts, ({ type }) => type);
+  return contexts.map((context) => {
+    const rivals = groups.get(context.type) ?? [];
+    if (rivals.length === 1 || fixed.has(context)) return context;
+    const naming = namings.find((of) => rivals.every(of) && new Set(rivals.map(of)).size === rivals.length);
+    return naming
+      ? {
+          ...context,
+          type: naming(context)
+            .toLowerCase()
+            .replace(/[^\p{L}\p{N}]+/gu, '-'),
+        }
+      : context;
+  });
+}
+
+/** Finds the projects and contexts of a workspace, with no build. The config overrides what the code says. */
+export function discover({ home, files, read }: DiscoveryInput): Discovery {
+  const configFile = joinPath(home, CONFIG_FILE);
+  const { config, warnings } = parseConfig(read(configFile), configFile);
+  const backups = joinPath(home, config.backup.location);
+  const sourceFiles = files
+    .filter(
+      (path) => isWithin(path, home) && isSourcePath(path.slice(home.length)) && !isWithin(path, backups),
+    )
+    .sort(compareText);
+  const projects = readProjects(
+    sourceFiles.filter((path) => /\.csproj$/i.test(path)),
+    read,
+  );
+  const detector = new ContextDetector(readSources(sourceFiles, projects, read), projects);
+  const detected = detector.candidates();
+
+  const projectAt = (written: string): Project | undefined =>
+    [...projects, ...detected.map(({ project }) => project)].find((project) =>
+      namesProject(project, joinPath(home, written), written),
+    );
+  const candidatesOf = (entry: ContextConfig): Candidate[] => {
+    const project = entry.projectPath === undefined ? undefined : projectAt(entry.projectPath);
+    const named = detected.filter(
+      ({ name, declaration }) =>
+        sameText(name, entry.name) || sameText(`${declaration?.namespace ?? ''}.${name}`, entry.name),
+    );
+    const inProject = named.filter(
+      (found) => project && (found.project === project || found.declaration?.project === project),
+    );
+    const folders = [home, project?.folder ?? home].map((from) =>
+      joinPath(from, entry.migrationsFolder ?? '\0'),
+    );
+    const inFolder = inProject.filter(
+      ({ snapshot }) => snapshot && folders.includes(folderOf(snapshot.path)),
+    );
+    const found = [inFolder, inProject, project ? [] : named].find((list) => list.length > 0) ?? [];
+    if (!project || found.some(({ snapshot }) => snapshot)) return found;
+    // A context that has no migration yet, or whose class is in a package, is wherever the config says.
+    const declaration = detector.declarationOf(entry.name, project);
+    const moved = named.filter(
+      (other) => declaration && other.declaration === declaration && !other.snapshot,
+    );
+    for (const other of moved) detected.splice(detected.indexOf(other), 1);
+    return [{ name: lastSegment(entry.name), writtenName: entry.name, project, declaration, snapshot: null }];
+  };
+
+  const entries = new Map<Candidate, ContextConfig>();
+  for (const entry of config.contexts) {
+    const found = candidatesOf(entry);
+    for (const candidate of found) if (!entries.has(candidate)) entries.set(candidate, entry);
+    if (found.length === 0)
+      warnings.push(`${configFile} lists ${entry.name}, which is not in this checkout.`);
+    else if (entry.projectPath !== undefined && !projectAt(entry.projectPath)) {
+      warnings.push(
+        `${configFile} puts ${entry.name} in ${entry.projectPath}, which is no project; it was found in ${shownPath(found[0]?.project.folder ?? '')}.`,
+      );
+    }
+  }
+
+  const build = (candidate: Candidate, entry: ContextConfig | undefined): DbContext => {
+    const startup =
+      entry?.startupProject === undefined ? detector.startupOf(candidate) : projectAt(entry.startupProject);
+    if (!startup) {
+      throw new EfcoreError(
+        'bad-config',
+        `${configFile} gives ${candidate.name} the startup project ${entry?.startupProject ?? ''}, which does not exist.`,
+        'Correct startupProject, or remove it to have it detected.',
+      );
+    }
+    const found = detector.resolve(candidate, startup);
+    const database = { ...config.database, ...entry?.database };
+    const folder = entry?.migrationsFolder === undefined ? null : joinPath(home, entry.migrationsFolder);
+    const inProject = folder !== null && isWithin(folder, found.project.folder);
+    return {
+      ...found,
+      type: entry?.type ?? shortType(found),
+      schema: entry?.schema ?? found.schema,
+      migrationsFolder:
+        found.snapshot !== null || folder === null
+          ? found.migrationsFolder
+          : inProject
+            ? folder
+            : joinPath(found.project.folder, entry?.migrationsFolder ?? ''),
+      provider: database.provider ?? found.provider,
+      historyTable:
+        database.historyTable === undefined ? found.historyTable : parseTableName(database.historyTable),
+      connectionStringName: database.connectionStringName ?? found.connectionStringName,
+      settingsFile: database.configFile ?? 'appsettings.Local.json',
+    };
+  };
+
+  const listed = [...entries].map(([candidate, entry]) => build(candidate, entry));
+  const others = config.autoDetect
+    ? detected.filter((found) => !entries.has(found)).map((found) => build(found, undefined))
+    : [];
+  // A lone context takes the role that the layout gives it.
+  const [lone] = others;
+  const role = lone && listed.length + others.length === 1 ? layoutOf(projects, others) : null;
+  const rank = ({ type }: DbContext): number => (type === 'core' ? 0 : type === 'extensions' ? 2 : 1);
+  const unlisted = lone && role ? [{ ...lone, type: role }] : others.sort((a, b) => rank(a) - rank(b));
+
+  const sources = [...entries.values()];
+  const typed = new Set(listed.filter((_, at) => sources[at]?.type !== undefined));
+  const contexts = withDistinctTypes([...listed, ...unlisted], typed);
+  return { config, projects, contexts, listed: new Set(contexts.slice(0, listed.length)), warnings };
+}

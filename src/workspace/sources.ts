@@ -1,0 +1,115 @@
+import { groupBy } from '../base/collections.js';
+import { folderOf, foldersUpFrom, fileNameOf } from '../base/paths.js';
+import { HEADER_BYTES, providerOfSnapshot, readHeader } from '../model/header.js';
+import type { Header } from '../model/header.js';
+import { idInName, isDesignerName, isSnapshotName } from '../model/migration/file-names.js';
+import type { Provider } from '../model/provider.js';
+import type { ReadText } from './files.js';
+import { bareProject, closureOf, projectFinder } from './projects.js';
+import type { Project } from './projects.js';
+import { isLikelyToNameContext, readSourceFacts } from './source-facts.js';
+import type { ClassFacts, Setup } from './source-facts.js';
+
+export interface SnapshotFile extends Header {
+  readonly path: string;
+  readonly project: Project;
+  readonly provider: Provider | null;
+}
+
+export interface ContextClass extends ClassFacts {
+  readonly project: Project;
+}
+
+/** What the C# files of a workspace say about its contexts. */
+export interface Sources {
+  readonly snapshots: readonly SnapshotFile[];
+  /** Each part of a partial class is listed. */
+  readonly contextClasses: readonly ContextClass[];
+  readonly setups: readonly (Setup & { readonly project: Project })[];
+  /** The text of the files that were read. */
+  readonly texts: ReadonlyMap<Project, readonly string[]>;
+}
+
+const MENTIONS_CONTEXT = /DbContext|\bAdd(?:Sqlite|Npgsql|SqlServer|AzureSql|MySql)\s*</;
+const EF_PACKAGE = /EntityFramework|EFCore/i;
+
+function usesEf(project: Project): boolean {
+  return [...closureOf(project)].some(({ packages }) => packages.some(({ name }) => EF_PACKAGE.test(name)));
+}
+
+function readCode(project: Project, paths: readonly string[], read: ReadText): string[] {
+  if (project.kind === 'test') return [];
+  const code = paths.filter(
+    (path) => !isSnapshotName(path) && !isDesignerName(path) && idInName(path) === null,
+  );
+  // EF Core may come in through another package, so a project that names none still gets a look.
+  const worthReading =
+    usesEf(project) ||
+    code.filter(isLikelyToNameContext).some((path) => MENTIONS_CONTEXT.test(read(path) ?? ''));
+  return worthReading ? code.map((path) => read(path) ?? '') : [];
+}
+
+/** For migrations with no .csproj above them: the folder that holds the Migrations folder. */
+function standInProject(snapshot: string): Project {
+  const migrations = foldersUpFrom(folderOf(snapshot)).findLast((folder) =>
+    /^migrations$/i.test(fileNameOf(folder)),
+  );
+  return bareProject(null, folderOf(migrations ?? snapshot));
+}
+
+export function readSources(files: readonly string[], projects: readonly Project[], read: ReadText): Sources {
+  const csharp = files.filter((path) => /\.cs$/i.test(path));
+  const inProject = projectFinder(projects);
+  const standIns = csharp.filter((path) => isSnapshotName(path) && !inProject(path)).map(standInProject);
+  const inStandIn = projectFinder(standIns);
+
+  const snapshots: SnapshotFile[] = [];
+  const texts = new Map<Project, string[]>();
+  for (const [project, paths] of groupBy(csharp, (path) => inProject(path) ?? inStandIn(path))) {
+    if (!project) continue;
+    texts.set(project, readCode(project, paths, read));
+    for (const path of paths.filter(isSnapshotName)) {
+      const head = read(path, HEADER_BYTES);
+      if (head === null) continue;
+      const header = readHeader(head);
+      // One that is empty or cut short is still a snapshot, to be reported when it is read.
+      const isOtherCode = !header.isSnapshot && header.context === null && /\bclass\s[^]*\}/.test(head);
+      if (!isOtherCode) snapshots.push({ ...header, path, project, provider: providerOfSnapshot(head) });
+    }
+  }
+
+  const classes: ContextClass[] = [];
+  const setups: Sources['setups'][number][] = [];
+  const unread = new Map([...texts].map(([project, code]) => [project, new Set(code)]));
+  const scan = (pattern: RegExp): void => {
+    for (const [project, code] of unread) {
+      for (const text of [...code].filter((candidate) => pattern.test(candidate))) {
+        code.delete(text);
+        const facts = readSourceFacts(text);
+        classes.push(...facts.classes.map((found) => ({ ...found, project })));
+        setups.push(...facts.setups.map((found) => ({ ...found, project })));
+      }
+    }
+  };
+
+  // A context derives from DbContext by any number of steps, some of which may be in packages.
+  const names = new Set<string>();
+  const isContext = ({ name, baseName, text }: ContextClass): boolean =>
+    baseName !== null &&
+    (names.has(baseName) ||
+      (/DbContext$/.test(baseName) && !/^I[A-Z]/.test(baseName)) ||
+      (!/^I[A-Z]/.test(baseName) && new RegExp(String.raw`DbContextOptions\s*<\s*${name}\s*>`).test(text)));
+  scan(MENTIONS_CONTEXT);
+  for (;;) {
+    const found = classes.filter((candidate) => !names.has(candidate.name) && isContext(candidate));
+    if (found.length === 0) break;
+    for (const { name } of found) names.add(name);
+    scan(
+      new RegExp(String.raw`(?:class\s+|:\s*(?:[\w.]+\.)?)(?:${found.map(({ name }) => name).join('|')})\b`),
+    );
+  }
+  const contextClasses = classes.filter((part) =>
+    classes.some((other) => other.name === part.name && other.project === part.project && isContext(other)),
+  );
+  return { snapshots, contextClasses, setups, texts };
+}

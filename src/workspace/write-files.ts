@@ -1,0 +1,58 @@
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import { EfcoreError, messageOf } from '../base/errors.js';
+
+/** Replaces a file in one step, through any link to it, and keeps its permissions. */
+export function writeAtomically(path: string, content: Buffer | string): void {
+  const existing = existsSync(path) ? statSync(path) : null;
+  if (existing && !existing.isFile()) {
+    // A device or pipe, such as /dev/stdout, must be written to and not replaced.
+    writeFileSync(path, content);
+    return;
+  }
+  const target = existing ? realpathSync(path) : path;
+  const temporary = `${target}.${process.pid}.tmp`;
+  mkdirSync(dirname(target), { recursive: true });
+  try {
+    writeFileSync(temporary, content, { mode: existing?.mode, flush: true });
+    renameSync(temporary, target);
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}
+
+export function cannotWrite(path: string, cause: unknown): EfcoreError {
+  return new EfcoreError(
+    'unwritable-file',
+    `${path} could not be written: ${messageOf(cause)}`,
+    'Check the path and its permissions.',
+  );
+}
+
+/** Writes all the files, or puts back those already written and throws. */
+export function writeAll(root: string, files: ReadonlyMap<string, Buffer>): void {
+  const written = new Map<string, Buffer | null>();
+  for (const [path, content] of files) {
+    const file = join(root, path);
+    try {
+      const before = existsSync(file) ? readFileSync(file) : null;
+      writeAtomically(file, content);
+      written.set(file, before);
+    } catch (error) {
+      for (const [done, before] of written) {
+        if (before) writeAtomically(done, before);
+        else rmSync(done);
+      }
+      throw cannotWrite(path, error);
+    }
+  }
+}
