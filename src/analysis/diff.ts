@@ -86,10 +86,10 @@ function sameColumn(a: Column, b: Column): boolean {
 
 function diffContents(before: Table, after: Table): Change[] {
   const place = inTable(before);
-  const identify = ({ name }: { name: string }): Pick<Change, 'schema' | 'table' | 'name'> => ({
-    ...place,
-    name,
-  });
+  const identify = ({ name }: { name: string }): Pick<Change, 'schema' | 'table' | 'name'> =>
+    place.schema === undefined
+      ? { table: place.table, name }
+      : { schema: place.schema, table: place.table, name };
   const reliesOn = ({ columns }: { columns: readonly string[] }): Pick<Change, 'columns'> => ({ columns });
   return [
     ...compare(before.columns, after.columns, {
@@ -159,6 +159,7 @@ function diffTables(before: Model, after: Model, itemise: boolean): Change[] {
     else changes.push({ kind: 'drop-table', ...inTable(table) });
   }
   for (const [old, now] of kept) {
+    if (old === now) continue;
     if (tableKey(old) !== tableKey(now)) {
       const newSchema = now.schema === null ? {} : { newSchema: now.schema };
       changes.push({ kind: 'rename-table', ...inTable(old), newName: now.name, ...newSchema });

@@ -37,6 +37,8 @@ export class ContextOptions {
     private readonly pieces: readonly string[],
     /** Where to look for the constants that the pieces use. */
     private readonly surroundings: readonly string[],
+    /** The pieces of all contexts. */
+    private readonly allPieces: readonly string[],
   ) {}
 
   provider(): Provider | null {
@@ -56,7 +58,17 @@ export class ContextOptions {
   /** Null when the code names a history table that cannot be worked out without running it. */
   historyTable(): TableName | null {
     const [values] = this.pieces.flatMap((piece) => this.callValues(piece, 'MigrationsHistoryTable'));
-    if (!values) return { schema: null, name: DEFAULT_HISTORY_TABLE };
+    if (!values) {
+      // A call that is in no context's set-up is in a helper, which this context may well use.
+      const calls = (texts: readonly string[]): string[] =>
+        texts
+          .filter((text) => text.includes('MigrationsHistoryTable'))
+          .flatMap((text) => withoutComments(text).match(/\bMigrationsHistoryTable\s*\([^()]*/g) ?? []);
+      const attributed = calls(this.allPieces);
+      return calls(this.surroundings).every((call) => attributed.includes(call))
+        ? { schema: null, name: DEFAULT_HISTORY_TABLE }
+        : null;
+    }
     const [name, schema = ''] = values;
     return name && schema !== null ? { schema: schema || null, name } : null;
   }

@@ -156,6 +156,7 @@ export class ContextDetector {
     return new ContextOptions(
       [...setups, ...parts].map(({ text }) => text),
       visible.flatMap((member) => this.sources.texts.get(member) ?? []),
+      [...this.sources.setups, ...this.sources.contextClasses].map(({ text }) => text),
     );
   }
 }

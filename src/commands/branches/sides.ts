@@ -11,7 +11,7 @@ import { decode } from '../../base/text.js';
 import type { StoredFile } from '../../git/checkouts.js';
 import { readMigration } from '../../model/migration/read-migration.js';
 import { EMPTY_MODEL } from '../../model/model.js';
-import type { Model } from '../../model/model.js';
+import type { Model, Table } from '../../model/model.js';
 import type { BlockCache } from '../../model/snapshot/blocks.js';
 import { readModel } from '../../model/snapshot/read-model.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
@@ -29,6 +29,7 @@ export interface Side {
 /** Reads and compares the states of one context. Each distinct file is parsed once. */
 export class Sides {
   private readonly models = new Map<string, Promise<Model>>();
+  private readonly tables = new Map<string, Table>();
   private readonly diffs = new Map<string, Promise<readonly Change[]>>();
   private readonly effects = new Map<string, Promise<Effect>>();
 
@@ -36,9 +37,17 @@ export class Sides {
 
   modelOf(file: StoredFile | null, label: string): Promise<Model> {
     if (!file) return Promise.resolve(EMPTY_MODEL);
-    return getOrAdd(this.models, file.id, async () =>
-      readModel(decode(await file.read()).text, { file: label + file.path, cache: this.blocks }),
-    );
+    return getOrAdd(this.models, file.id, async () => {
+      const model = await readModel(decode(await file.read()).text, {
+        file: label + file.path,
+        cache: this.blocks,
+      });
+      // Versions of a snapshot share nearly all their tables. One object for each saves memory, and the diff skips it.
+      return {
+        ...model,
+        tables: model.tables.map((table) => getOrAdd(this.tables, JSON.stringify(table), () => table)),
+      };
+    });
   }
 
   /** A migration that cannot be read may do anything, which is what an incomplete effect says. */

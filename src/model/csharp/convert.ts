@@ -252,7 +252,9 @@ function classOf(node: Node): ClassDeclaration {
       if (arrow) values.push({ name, value: expressionOf(childrenOf(arrow)[0]) });
     }
   }
-  return { name: identifierOf(node.childForFieldName('name')), methods, values };
+  const [base] = childrenOf(childOfType(node, 'base_list'));
+  const name = identifierOf(node.childForFieldName('name'));
+  return { name, baseName: base ? textOf(base) : null, methods, values, span: spanOf(node) };
 }
 
 export function classesOf(node: Node): ClassDeclaration[] {

@@ -53,9 +53,11 @@ export interface Method {
 
 export interface ClassDeclaration {
   readonly name: string;
+  readonly baseName: string | null;
   readonly methods: readonly Method[];
   /** Constants, read-only fields and expression-bodied properties. */
   readonly values: readonly Argument[];
+  readonly span: Span;
 }
 
 export function stringOf(expression: Expression | undefined): string | null {

@@ -1,4 +1,5 @@
 import { unreadable } from '../../base/errors.js';
+import { lastSegment } from '../../base/text.js';
 import { parseClasses } from '../csharp/parser.js';
 import { concat, render, renderStatement, unchain } from '../csharp/syntax.js';
 import type {
@@ -134,13 +135,30 @@ export async function readMigration(
   options: { readonly file?: string } = {},
 ): Promise<Migration> {
   const { file = 'migration' } = options;
-  for (const declaration of await parseClasses(text.replace(/^\uFEFF/, ''), file)) {
+  const declarations = await parseClasses(text.replace(/^\uFEFF/, ''), file);
+  for (const declaration of declarations) {
     const [up, down] = ['Up', 'Down'].map((wanted) =>
       declaration.methods.find(({ name }) => name === wanted),
     );
     if (!up) continue;
     const reader = new OperationReader(declaration);
     return { className: declaration.name, up: reader.read(up), down: down ? reader.read(down) : null };
+  }
+  // A base class of the project's own may supply both methods, for example to run a script that an attribute names.
+  const heir = declarations.find(
+    ({ baseName }) => /Migration/.test(baseName ?? '') && lastSegment(baseName ?? '') !== 'Migration',
+  );
+  if (heir) {
+    const inherited = (method: string): Operation[] => [
+      {
+        kind: 'Unknown',
+        location: heir.span,
+        text: `${heir.baseName ?? ''}.${method}(migrationBuilder);`,
+        conditions: [],
+        annotations: {},
+      },
+    ];
+    return { className: heir.name, up: inherited('Up'), down: inherited('Down') };
   }
   throw unreadable(
     file,
