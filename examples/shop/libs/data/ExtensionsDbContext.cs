@@ -1,0 +1,8 @@
+using Microsoft.EntityFrameworkCore;
+
+namespace Shop.Data;
+
+public class ExtensionsDbContext(DbContextOptions<ExtensionsDbContext> options) : DbContext(options)
+{
+    public DbSet<Review> Reviews => Set<Review>();
+}
