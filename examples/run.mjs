@@ -11,8 +11,15 @@ const cwd = join(scratch, 'shop');
 async function show(program, args, expectedExitCode = 0) {
   console.log(`\n$ ${program} ${args.join(' ')}`);
   const env = { NX_DAEMON: 'false', NX_TUI: 'false' };
-  const { exitCode } = await execa(program, args, { cwd, env, preferLocal: true, stdio: 'inherit', reject: false });
-  if (exitCode !== expectedExitCode) throw new Error(`Expected exit code ${expectedExitCode} and got ${exitCode}.`);
+  const { exitCode } = await execa(program, args, {
+    cwd,
+    env,
+    preferLocal: true,
+    stdio: 'inherit',
+    reject: false,
+  });
+  if (exitCode !== expectedExitCode)
+    throw new Error(`Expected exit code ${expectedExitCode} and got ${exitCode}.`);
 }
 
 try {

@@ -8,7 +8,9 @@ const checkout = fileURLToPath(new URL('..', import.meta.url));
 
 /** Builds the plugin and gives the path of its tarball. */
 export async function pack(folder) {
-  const { stdout } = await execa('npm', ['pack', '--silent', '--pack-destination', folder], { cwd: checkout });
+  const { stdout } = await execa('npm', ['pack', '--silent', '--pack-destination', folder], {
+    cwd: checkout,
+  });
   return join(folder, stdout.trim().split(/\r?\n/).at(-1));
 }
 
@@ -43,7 +45,10 @@ export async function createBranches(cwd, log = () => undefined) {
     const file = join(cwd, 'libs', 'data', `${entity}.cs`);
     writeFileSync(file, readFileSync(file, 'utf8').replace(/\}\s*$/, `    ${property}\n}\n`));
     const where = ['--context', 'CoreDbContext', '--project', 'libs/data', '--startup-project', 'apps/api'];
-    await execa('dotnet', ['ef', 'migrations', 'add', migration, ...where], { cwd, env: { MSBUILDDISABLENODEREUSE: '1' } });
+    await execa('dotnet', ['ef', 'migrations', 'add', migration, ...where], {
+      cwd,
+      env: { MSBUILDDISABLENODEREUSE: '1' },
+    });
     await commit(cwd, migration);
   }
   await execa('git', ['switch', '--quiet', 'develop'], { cwd });

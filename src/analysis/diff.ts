@@ -33,10 +33,10 @@ function pair<T>(
     return true;
   };
   const missing = before.filter((old) => !take(old, unmatched.get(keyOf(old))));
-  const byAlias = new Map(
+  const byAlias = new Map<string, T>(
     missing.length === 0
       ? []
-      : [...unmatched.values()].flatMap((item) => aliasesOf(item).map((alias) => [alias, item])),
+      : [...unmatched.values()].flatMap((item) => aliasesOf(item).map((alias) => [alias, item] as const)),
   );
   const dropped = missing.filter((old) => !aliasesOf(old).some((alias) => take(old, byAlias.get(alias))));
   return { kept, dropped, added: [...unmatched.values()] };

@@ -59,7 +59,14 @@ export async function readRefs(root: string): Promise<Refs> {
   }
   const [first] = remotes;
   const narrow = first !== undefined && !fetches.some(({ remote, wide }) => remote === first && wide);
-  return { branches, tagCommits, remotes, remoteDefault, narrowRemote: narrow ? first : null };
+  // In a clone of one branch, HEAD points at that branch, which would make it its own target.
+  return {
+    branches,
+    tagCommits,
+    remotes,
+    remoteDefault: narrow ? null : remoteDefault,
+    narrowRemote: narrow ? first : null,
+  };
 }
 
 export async function isShallow(root: string): Promise<boolean> {

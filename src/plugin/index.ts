@@ -116,6 +116,7 @@ export const createDependencies: CreateDependencies = (_, { workspaceRoot, proje
     const [source, target] = [nameOf(from), nameOf(to)];
     if (source === undefined || target === undefined || source === target) return [];
     // Implicit, because Nx keeps a static edge until its .csproj changes, and a reference may come from a .props file.
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- the enum would load @nx/devkit, tying us to one Nx version
     return [{ source, target, type: 'implicit' as DependencyType.implicit }];
   });
 };

@@ -33,11 +33,12 @@ function writeTable(page: Page, table: Table, verbose: boolean): void {
 }
 
 function describeOperation(operation: Operation): string {
-  const place = ['schema', 'table', 'name'].flatMap(
-    (part) => Object.entries(operation).find(([key, value]) => key === part && value !== null)?.[1] ?? [],
-  );
-  const subject =
-    place.length > 0 ? place.filter((part) => typeof part === 'string').join('.') : operation.text;
+  const place = [
+    'schema' in operation && operation.schema,
+    'table' in operation && operation.table,
+    'name' in operation && operation.name,
+  ].filter(Boolean);
+  const subject = place.length > 0 ? place.join('.') : operation.text;
   const renamed = 'newName' in operation ? ` to ${operation.newName}` : '';
   return (
     subject + renamed + (operation.conditions.length > 0 ? ` when ${operation.conditions.join(' and ')}` : '')

@@ -55,7 +55,6 @@ function elementsOf(nodes: unknown): Element[] {
 function parseProject(text: string, file: string): Element {
   rejectConflictMarkers(text, file);
   const hint = 'Fix the file, or restore it from git.';
-  // eslint-disable-next-line @typescript-eslint/no-deprecated -- its successor is one more package for the same check
   const validity = XMLValidator.validate(text.trimStart());
   if (validity !== true)
     throw unreadable(file, validity.err.line, `this is not valid XML (${validity.err.msg})`, hint);

@@ -1,4 +1,3 @@
-import { fileNameOf } from '../base/paths.js';
 import { lastSegment } from '../base/text.js';
 import { closingOf, codeOnly, withoutComments } from '../model/csharp/lexical.js';
 
@@ -85,9 +84,4 @@ function withVariables(call: string, before: string): string {
   return [call, ...[...latest].filter(([name]) => words.has(name)).map(([, statement]) => statement)].join(
     '\n',
   );
-}
-
-/** In a project with no sign of EF Core, only these files are worth opening to be sure. */
-export function isLikelyToNameContext(path: string): boolean {
-  return /context|db|data|program|startup|dependencyinjection/i.test(fileNameOf(path));
 }

@@ -5,9 +5,9 @@ import type { Header } from '../model/header.js';
 import { idInName, isDesignerName, isSnapshotName } from '../model/migration/file-names.js';
 import type { Provider } from '../model/provider.js';
 import type { ReadText } from './files.js';
-import { bareProject, closureOf, projectFinder } from './projects.js';
+import { bareProject, projectFinder } from './projects.js';
 import type { Project } from './projects.js';
-import { isLikelyToNameContext, readSourceFacts } from './source-facts.js';
+import { readSourceFacts } from './source-facts.js';
 import type { ClassFacts, Setup } from './source-facts.js';
 
 export interface SnapshotFile extends Header {
@@ -31,22 +31,14 @@ export interface Sources {
 }
 
 const MENTIONS_CONTEXT = /DbContext|\bAdd(?:Sqlite|Npgsql|SqlServer|AzureSql|MySql)\s*</;
-const EF_PACKAGE = /EntityFramework|EFCore/i;
 
-function usesEf(project: Project): boolean {
-  return [...closureOf(project)].some(({ packages }) => packages.some(({ name }) => EF_PACKAGE.test(name)));
-}
-
+/** Every project is read, because EF Core may come in through a package of any name. */
 function readCode(project: Project, paths: readonly string[], read: ReadText): string[] {
   if (project.kind === 'test') return [];
   const code = paths.filter(
     (path) => !isSnapshotName(path) && !isDesignerName(path) && idInName(path) === null,
   );
-  // EF Core may come in through another package, so a project that names none still gets a look.
-  const worthReading =
-    usesEf(project) ||
-    code.filter(isLikelyToNameContext).some((path) => MENTIONS_CONTEXT.test(read(path) ?? ''));
-  return worthReading ? code.map((path) => read(path) ?? '') : [];
+  return code.map((path) => read(path) ?? '');
 }
 
 /** For migrations with no .csproj above them: the folder that holds the Migrations folder. */

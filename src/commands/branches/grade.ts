@@ -35,6 +35,8 @@ export interface Graded {
   readonly error: EfcoreError | null;
   /** What it would bring to the target. */
   readonly changes: readonly Change[];
+  /** The keys of the tables that it concerns, even one that it creates and then drops: a stacked branch may use that. */
+  readonly tables: readonly string[];
   readonly own: readonly string[];
   readonly staleDesigners: readonly string[];
   readonly targetRisk: Level;
@@ -98,6 +100,7 @@ export class Grader {
       fork,
       error: null,
       changes: [],
+      tables: [],
       own: [],
       staleDesigners: [],
       clashes: [],
@@ -127,10 +130,17 @@ export class Grader {
       ];
       const warnings = after.warnings.filter((warning) => !before.warnings.includes(warning));
       const staleDesigners = stale.migrations;
+      const effects = await Promise.all(
+        side.added
+          .filter(({ id }) => !target.tip.migrations.has(id))
+          .map((migration) => sides.effectOf(migration)),
+      );
+      const tables = [...touchesOf([...changes, ...effects.flatMap((effect) => effect.changes)]).keys()];
       return {
         ...nothing,
         side,
         changes,
+        tables,
         own: own.map(({ id }) => id),
         staleDesigners,
         clashes,
@@ -192,13 +202,13 @@ export class Grader {
   ): (graded: Graded) => Promise<Overlap[]> {
     const byTable = new Map<string, Graded[]>();
     for (const graded of active) {
-      for (const key of touchesOf(graded.changes).keys()) getOrAdd(byTable, key, () => []).push(graded);
+      for (const key of graded.tables) getOrAdd(byTable, key, () => []).push(graded);
     }
     const places = new Map(order.map((name, place) => [name, place]));
 
-    return async ({ branch, side, changes, clashes }) => {
+    return async ({ branch, side, tables, clashes }) => {
       const overlaps = clashes.map((clash): Overlap => ({ with: target.name, ...clash, raisesRisk: true }));
-      const peers = unique([...touchesOf(changes).keys()].flatMap((key) => byTable.get(key) ?? []));
+      const peers = unique(tables.flatMap((key) => byTable.get(key) ?? []));
       for (const peer of peers.sort((a, b) => compareText(a.branch.name, b.branch.name))) {
         const { name } = peer.branch;
         if (!side || !peer.side || name === branch.name) continue;

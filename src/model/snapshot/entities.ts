@@ -171,15 +171,23 @@ function readEntityChain(entities: Map<string, Entity>, entity: Entity, chain: C
       entity.primaryKey ??= { properties: stringsOf(head.args), modelName: null, settings: new Settings() };
       entity.primaryKey.settings.apply(rest);
       return;
-    case 'HasAlternateKey':
-      return readPropertyList(entity.alternateKeys, chain);
-    case 'HasIndex':
-      return readPropertyList(entity.indexes, chain);
+    case 'HasAlternateKey': {
+      readPropertyList(entity.alternateKeys, chain);
+      return;
+    }
+    case 'HasIndex': {
+      readPropertyList(entity.indexes, chain);
+      return;
+    }
     case 'HasOne':
-    case 'WithOwner':
-      return readRelationship(entity, chain);
-    case 'HasCheckConstraint':
-      return readCheck(entity, chain);
+    case 'WithOwner': {
+      readRelationship(entity, chain);
+      return;
+    }
+    case 'HasCheckConstraint': {
+      readCheck(entity, chain);
+      return;
+    }
     case 'Navigation':
       getOrAdd(entity.navigations, first, () => new Settings()).apply(rest);
       return;

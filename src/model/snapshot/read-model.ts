@@ -54,8 +54,10 @@ function settingsOfEntity(entity: Entity): [string, Settings][] {
   ];
 }
 
-function readSequences(chains: readonly Chain[], defaultSchema: string | null): Sequence[] {
-  const found = new Map<string, Omit<Sequence, 'facets'> & { settings: Settings }>();
+type SequenceDraft = Omit<Sequence, 'facets'> & { readonly settings: Settings };
+
+function readSequences(chains: readonly Chain[], defaultSchema: string | null): SequenceDraft[] {
+  const found = new Map<string, SequenceDraft>();
   for (const [head, ...rest] of chains) {
     const name = { schema: stringOf(head.args[1]) ?? defaultSchema, name: stringOf(head.args[0]) ?? '' };
     const clrType = head.typeArguments[0] ?? 'long';
@@ -64,7 +66,7 @@ function readSequences(chains: readonly Chain[], defaultSchema: string | null): 
       ...rest,
     ]);
   }
-  return [...found.values()].map(({ settings, ...sequence }) => ({ ...sequence, facets: settings.facets() }));
+  return [...found.values()];
 }
 
 /** Before EF Core 5 a sequence was one annotation: `'name', 'schema', 'start', 'step', 'min', 'max', 'type', 'cyclic'`. */
@@ -125,7 +127,11 @@ export async function readModel(text: string, options: ReadModelOptions = {}): P
   const facets = new Map(
     Object.entries(settings.facets('productVersion', 'maxIdentifierLength', 'defaultSchema')),
   );
-  const sequences = readSequences(sequenceChains, defaultSchema);
+  const drafts = readSequences(sequenceChains, defaultSchema);
+  const sequences = drafts.map(({ settings: own, ...sequence }): Sequence => ({
+    ...sequence,
+    facets: own.facets(),
+  }));
   for (const name of [...facets.keys()].filter((facet) => facet.startsWith('Relational:Sequence:'))) {
     sequences.push(sequenceOfAnnotation(settings.string(name) ?? '', defaultSchema));
     facets.delete(name);
@@ -133,6 +139,7 @@ export async function readModel(text: string, options: ReadModelOptions = {}): P
 
   const builders: [string, Settings][] = [
     ['the model', settings],
+    ...drafts.map((draft): [string, Settings] => [draft.name, draft.settings]),
     ...[...entities.values()].flatMap(settingsOfEntity),
   ];
   for (const [path, builder] of builders.filter(([, { unknown }]) => unknown.length > 0)) {

@@ -5,7 +5,7 @@ import type { Facets } from '../model.js';
 import { renderArguments } from './chains.js';
 import type { Call } from './chains.js';
 
-/** Settings that one call spells in newer snapshots and an annotation in older ones. */
+/** A setting, then its spellings by EF Core version: a chained call, a provider's static call, an annotation. */
 const SPELLINGS: readonly (readonly [setting: string, ...spellings: string[]])[] = [
   ['columnName', 'HasColumnName', 'Relational:ColumnName'],
   ['columnType', 'HasColumnType', 'Relational:ColumnType', 'Relational:ContainerColumnType'],
@@ -38,13 +38,13 @@ const SPELLINGS: readonly (readonly [setting: string, ...spellings: string[]])[]
   ['productVersion', 'ProductVersion'],
   ['maxIdentifierLength', 'Relational:MaxIdentifierLength'],
   ['strategy', 'Relational:MappingStrategy'],
-  ['SqlServer:Clustered', 'SqlServer.IsClustered'],
+  ['SqlServer:Clustered', 'SqlServer.IsClustered', 'IsClustered'],
   ['SqlServer:Include', 'SqlServer.IncludeProperties'],
-  ['SqlServer:FillFactor', 'SqlServer.HasFillFactor'],
+  ['SqlServer:FillFactor', 'SqlServer.HasFillFactor', 'HasFillFactor'],
   ['Npgsql:IndexInclude', 'Npgsql.IncludeProperties'],
-  ['Npgsql:IndexMethod', 'Npgsql.HasMethod'],
-  ['Npgsql:IndexOperators', 'Npgsql.HasOperators'],
-  ['MySql:CharSet', 'MySql.HasCharSet'],
+  ['Npgsql:IndexMethod', 'Npgsql.HasMethod', 'HasMethod'],
+  ['Npgsql:IndexOperators', 'Npgsql.HasOperators', 'HasOperators'],
+  ['MySql:CharSet', 'MySql.HasCharSet', 'HasCharSet'],
   ['Relational:Collation', 'MySql.UseCollation'],
 ];
 

@@ -1,0 +1,235 @@
+import { cpSync, existsSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import {
+  attempt,
+  CHECKOUT,
+  commit,
+  exampleRepository,
+  newFolder,
+  read,
+  run,
+  withEdit,
+  write,
+} from './support/run';
+import { tablesOf } from './support/sqlite';
+
+const install = (root, ...packages) =>
+  run(root, 'npm', ['install', '--save-dev', '--no-audit', '--no-fund', ...packages]);
+const nxIn =
+  (root) =>
+  (...args) =>
+    attempt(root, 'npx', ['--no-install', 'nx', ...args]);
+
+function addProperty(root, branch, entity, property) {
+  run(root, 'git', ['switch', '--quiet', '--create', branch, 'develop']);
+  const file = `libs/data/${entity}.cs`;
+  write(root, file, read(root, file).replace(/\}\s*$/, `public string? ${property} { get; set; }\n}`));
+  run(root, 'dotnet', [
+    'ef',
+    'migrations',
+    'add',
+    branch.replace(/\W/g, ''),
+    '-c',
+    'CoreDbContext',
+    '-p',
+    'libs/data',
+    '-s',
+    'apps/api',
+  ]);
+  commit(root);
+}
+
+describe('the tarball in an Nx 24 workspace', () => {
+  const root = exampleRepository();
+  const nx = nxIn(root);
+  const project = (name) => JSON.parse(nx('show', 'project', name, '--json').stdout);
+
+  beforeAll(() => {
+    install(root, process.env.E2E_TARBALL);
+    commit(root);
+  });
+
+  it('runs init, and a second run changes nothing', () => {
+    expect(nx('g', 'efcore:init', '--dry-run').all).toContain('config.json');
+    expect(run(root, 'git', ['status', '--porcelain'])).toBe('');
+    expect(nx('g', 'efcore:init').exitCode).toBe(0);
+    expect(JSON.parse(read(root, 'nx.json')).plugins).toEqual(['efcore/plugin']);
+    expect(JSON.parse(read(root, '.claude/gitflow/config.json')).efcore.contexts).toMatchObject([
+      { name: 'CoreDbContext', type: 'core', projectPath: 'libs/data', startupProject: 'apps/api' },
+      { name: 'ExtensionsDbContext', type: 'extensions', database: { historyTable: '__ExtensionsHistory' } },
+    ]);
+    const ignored = ['.claude/gitflow/backup/migrations/a.cs', 'apps/api/appsettings.Local.json'];
+    expect(run(root, 'git', ['check-ignore', ...ignored]).split('\n')).toEqual(ignored);
+    expect(existsSync(join(root, '.claude/gitflow/backup/migrations'))).toBe(true);
+    commit(root);
+    expect(nx('g', 'efcore:init', '--no-hooks')).toMatchObject({
+      exitCode: 0,
+      all: expect.not.stringMatching(/CREATE|UPDATE/),
+    });
+  });
+
+  it('infers uncached targets on the app alone', () => {
+    const uncached = { cache: false };
+    expect(project('api').targets).toMatchObject({
+      'efcore-deploy': uncached,
+      'efcore-scan': uncached,
+      'efcore-conflicts': uncached,
+    });
+    expect(project('data').targets).toEqual({});
+  });
+
+  it('deploys', () => {
+    expect(nx('run', 'api:efcore-deploy')).toMatchObject({
+      exitCode: 0,
+      all: expect.stringContaining('applied 1 migration'),
+    });
+    expect(tablesOf(join(root, 'apps/api/shop.db'))).toEqual(
+      expect.arrayContaining(['Users', 'Orders', 'Reviews']),
+    );
+  });
+
+  it('passes, then blocks, a branch that changed only the data library', () => {
+    addProperty(root, 'feature/a', 'User', 'Email');
+    expect(nx('affected', '-t', 'efcore-conflicts', '--output-style=static')).toMatchObject({
+      exitCode: 0,
+      all: expect.stringContaining('feature/a can merge'),
+    });
+    addProperty(root, '2024', 'User', 'Email');
+    run(root, 'git', ['switch', '--quiet', 'feature/a']);
+    expect(nx('affected', '-t', 'efcore-conflicts')).toMatchObject({
+      exitCode: 1,
+      all: expect.stringContaining('Users.Email with 2024'),
+    });
+    expect(nx('affected', '-t', 'efcore-conflicts', '--force').exitCode).toBe(0);
+  });
+
+  it('takes options, and refuses a misspelt one', () => {
+    nx(
+      'run',
+      'api:efcore-scan',
+      '--against=2024',
+      '--branch=feature/a',
+      '--context=core',
+      '--json',
+      '--output=tmp/{projectName}.json',
+    );
+    expect(JSON.parse(read(root, 'tmp/api.json'))).toMatchObject({
+      target: '2024',
+      contexts: [{ branches: [{ targetRisk: 'CRITICAL' }] }],
+    });
+    expect(nx('run', 'api:efcore-scan', '--no-recommend', '--all-branches')).toMatchObject({
+      exitCode: 0,
+      all: expect.not.stringContaining('Merge order'),
+    });
+    expect(nx('run', 'api:efcore-conflicts', '--agianst=x')).toMatchObject({
+      exitCode: 1,
+      all: expect.stringContaining('Did you mean against?'),
+    });
+  });
+
+  it('runs an executor that is written by hand, with no plugin, and obeys enabled: false', () => {
+    const targets = { check: { executor: 'efcore:conflicts', options: { target: '2024', context: 'core' } } };
+    write(root, 'libs/data/project.json', { name: 'storage', targets });
+    expect(JSON.parse(nx('show', 'projects', '--json').stdout).sort()).toEqual(['api', 'storage']);
+    withEdit(
+      root,
+      'nx.json',
+      () => '{}',
+      () => {
+        expect(nx('run', 'storage:check')).toMatchObject({
+          exitCode: 1,
+          all: expect.stringContaining('Users.Email'),
+        });
+        expect(nx('run', 'storage:check', '--against=develop', '--context=extensions').exitCode).toBe(0);
+      },
+    );
+    withEdit(
+      root,
+      '.claude/gitflow/config.json',
+      () => ({ efcore: { enabled: false } }),
+      () => {
+        expect(project('api').targets).toEqual({});
+        expect(nx('run', 'storage:check')).toMatchObject({
+          exitCode: 0,
+          all: expect.stringContaining('turned off'),
+        });
+      },
+    );
+  });
+
+  it('exports typed functions to CommonJS and ES modules', () => {
+    const code = "import { scan } from 'efcore'; console.log((await scan()).target);";
+    expect(run(root, process.execPath, ['--input-type=module', '--eval', code])).toBe('develop');
+    write(
+      root,
+      'use.cts',
+      "import { readModel, diffModels, type Change } from 'efcore';\nreadModel('').then((m): Change[] => diffModels(m, m.tables));",
+    );
+    const tsc = [
+      require.resolve('typescript/bin/tsc'),
+      '--noEmit',
+      '--strict',
+      '--skipLibCheck',
+      '--module',
+      'node20',
+      'use.cts',
+    ];
+    expect(attempt(root, process.execPath, tsc).stdout).toMatch(
+      /^use\.cts\(2,\d+\): error TS2\d+: .*'readonly Table\[\]'.*'Model'/,
+    );
+  });
+});
+
+it.each([21, 22])('runs on Nx %d', (version) => {
+  const root = exampleRepository();
+  install(root, `nx@${version}`, process.env.E2E_TARBALL);
+  const nx = nxIn(root);
+  expect(nx('g', 'efcore:init').exitCode).toBe(0);
+  commit(root);
+  write(root, 'libs/data/Notes.txt', 'changed');
+  expect(nx('affected', '-t', 'efcore-conflicts')).toMatchObject({
+    exitCode: 0,
+    all: expect.stringContaining('develop can merge'),
+  });
+});
+
+it('keeps the names of @nx/dotnet on Nx 23, in either order', () => {
+  const root = exampleRepository();
+  install(root, 'nx@23.2.1', '@nx/dotnet@23.2.1', process.env.E2E_TARBALL);
+  const nx = nxIn(root);
+  const names = () => JSON.parse(nx('show', 'projects', '--json').stdout).sort();
+  write(root, 'nx.json', { plugins: ['@nx/dotnet'] });
+  const theirs = names();
+  expect(theirs).toEqual(['Shop.Api', 'Shop.Data']);
+
+  expect(nx('g', 'efcore:init').exitCode).toBe(0);
+  expect(names()).toEqual(theirs);
+  write(root, 'nx.json', { plugins: ['@nx/dotnet', 'efcore'] });
+  expect(names()).toEqual(theirs);
+  expect(Object.keys(JSON.parse(nx('show', 'project', 'Shop.Api', '--json').stdout).targets)).toEqual(
+    expect.arrayContaining(['build', 'efcore-deploy']),
+  );
+});
+
+it('installs from a git URL, and runs with no Nx', () => {
+  const source = newFolder();
+  const files = run(CHECKOUT, 'git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard']).split(
+    '\0',
+  );
+  for (const file of files.filter((path) => path && existsSync(join(CHECKOUT, path))))
+    cpSync(join(CHECKOUT, file), join(source, file));
+  run(source, 'git', ['init', '--quiet']);
+  commit(source);
+  // npm cannot clone from a URL with escapes in it, so this one path is plain.
+  const bare = join(process.env.E2E_SCRATCH, 'efcore.git');
+  run(source, 'git', ['clone', '--quiet', '--bare', '.', bare]);
+
+  const root = exampleRepository();
+  write(root, 'package.json', { private: true });
+  rmSync(join(root, 'nx.json'));
+  install(root, `git+${pathToFileURL(bare)}`);
+  expect(existsSync(join(root, 'node_modules', 'nx'))).toBe(false);
+  const { contexts } = JSON.parse(run(root, 'npx', ['--no-install', 'efcore', 'scan', '--json']));
+  expect(contexts.map(({ name }) => name)).toEqual(['CoreDbContext', 'ExtensionsDbContext']);
+});

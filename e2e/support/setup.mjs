@@ -1,0 +1,24 @@
+// Builds once what the e2e tests share: the tarball (and with it dist/) and the EF Core scaffolder.
+import { cpSync, mkdtempSync, realpathSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+import { pack } from '../../examples/scratch.mjs';
+
+export default async function setup() {
+  const sdk = await execa('dotnet', ['--version'], { reject: false });
+  if (sdk.failed || parseInt(sdk.stdout) < 10) {
+    throw new Error('The e2e tests need the .NET 10 SDK. Without it, run only: npm run test:unit');
+  }
+  const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'efcore-e2e-')));
+  const models = join(scratch, 'models');
+  cpSync(fileURLToPath(new URL('../../test/models', import.meta.url)), models, { recursive: true });
+  process.env.MSBUILDDISABLENODEREUSE = '1';
+  const [tarball] = await Promise.all([
+    pack(scratch),
+    execa('dotnet', ['build', 'scaffolder', '--output', join(scratch, 'scaffolder')], { cwd: models }),
+  ]);
+  await execa('dotnet', ['tool', 'restore'], { cwd: models });
+  Object.assign(process.env, { E2E_SCRATCH: scratch, E2E_TARBALL: tarball });
+}

@@ -1,0 +1,6 @@
+import { rmSync } from 'node:fs';
+
+export default function teardown() {
+  if (process.env.E2E_KEEP) console.log(`Kept ${process.env.E2E_SCRATCH}`);
+  else rmSync(process.env.E2E_SCRATCH, { recursive: true, force: true, maxRetries: 3 });
+}

@@ -1,0 +1,33 @@
+import fc from 'fast-check';
+import { formatConnectionString, parseConnectionString } from './connection-string';
+import { redact } from './secrets';
+
+it('reads a connection string with quotes, spaces and a closing semicolon', () => {
+  expect(parseConnectionString(` Data Source = a b ;PWD='it''s;';x="""";Empty=;`)).toEqual([
+    { key: 'Data Source', value: 'a b' },
+    { key: 'PWD', value: "it's;" },
+    { key: 'x', value: '"' },
+    { key: 'Empty', value: '' },
+  ]);
+});
+
+it('writes any value so that it reads back, and hides it as a password wherever it appears', () => {
+  fc.assert(
+    fc.property(fc.string(), (text) => {
+      const value = `${text}tiger${text}`;
+      const parts = [
+        { key: 'Password', value },
+        { key: 'Host', value: 'db' },
+      ];
+      const connection = formatConnectionString(parts);
+      expect(parseConnectionString(connection)).toEqual(parts);
+      expect(redact(`Cannot use ${connection}`)).toBe('Cannot use Password=***;Host=db');
+      expect(redact(`Bad login: ${value.toUpperCase()}`, [connection])).not.toMatch(/tiger/i);
+    }),
+    { seed: 6 },
+  );
+});
+
+it('hides the password in a URL', () => {
+  expect(redact('postgres://me:p@ss@db/shop')).toBe('postgres://me:***@db/shop');
+});

@@ -1,0 +1,41 @@
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+
+/** The text of a file that EF Core wrote. tools/generate-fixtures.mjs makes them. */
+export const fixture = (path) =>
+  readFileSync(join(__dirname, 'fixtures', path), 'utf8').replace(/^\uFEFF/, '');
+
+const folders = [];
+afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+/** A temporary folder with these files. Objects are written as JSON. */
+export function folderWith(files) {
+  const root = realpathSync(mkdtempSync(join(tmpdir(), 'efcore-test-')));
+  folders.push(root);
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(
+      join(root, path),
+      typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+    );
+  }
+  return root;
+}
+
+export const csproj = ({ sdk = 'Microsoft.NET.Sdk', packages = [], references = [], properties = '' } = {}) =>
+  `<Project Sdk="${sdk}"><PropertyGroup>${properties}</PropertyGroup><ItemGroup>${[
+    ...packages.map((name) => `<PackageReference Include="${name}" />`),
+    ...references.map((path) => `<ProjectReference Include="${path}" />`),
+  ].join('')}</ItemGroup></Project>`;
+
+export const WEB = 'Microsoft.NET.Sdk.Web';
+export const SQLITE = 'Microsoft.EntityFrameworkCore.Sqlite';
+export const DESIGN = 'Microsoft.EntityFrameworkCore.Design';
+
+export const contextClass = (name, body = '') =>
+  `namespace Shop;\npublic class ${name} : DbContext { ${body} }`;
+
+/** One of the snapshots in fixtures/mappings, as if it were this context's. */
+export const snapshotOf = (context, provider = 'Sqlite') =>
+  fixture(`mappings/${provider}ContextModelSnapshot.cs`).replaceAll(`${provider}Context`, context);
