@@ -90,6 +90,20 @@ it("starts a library through its factory when the app lacks the Design package, 
   expect(existsSync(join(root, 'libs/data/fixed.db'))).toBe(false);
 });
 
+it('keeps the connection string out of the arguments of the process that runs the app', () => {
+  const [log, file] = [join(newFolder(), 'arguments.txt'), newDatabase()];
+  const spy = `File.AppendAllLines(${JSON.stringify(log)}, Environment.GetCommandLineArgs());\nvar app =`;
+  withEdit(
+    root,
+    'apps/api/Program.cs',
+    (text) => text.replace('var app =', spy),
+    () => deployCore(file),
+  );
+  expect(tablesOf(file)).toEqual(CORE_TABLES);
+  expect(read(log, '')).toContain('update');
+  expect(read(log, '')).not.toContain('Data Source');
+});
+
 it('says what was applied before a migration failed', () => {
   const path = 'libs/data/Migrations/Core/29990101000000_Broken.cs';
   write(

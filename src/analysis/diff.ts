@@ -54,7 +54,7 @@ interface Comparison<T> {
 
 function compare<T>(before: readonly T[], after: readonly T[], comparison: Comparison<T>): Change[] {
   const { subject, identify, describe, aliases, reliesOn } = comparison;
-  const { same = (a, b) => describe(a) === describe(b) } = comparison;
+  const { same = (a: T, b: T): boolean => describe(a) === describe(b) } = comparison;
   const keyOf = (item: T): string => {
     const { schema = '', name = '' } = identify(item);
     return `${schema}\0${name}`;

@@ -113,7 +113,10 @@ async function withResponseFile<T>(
   try {
     const file = join(folder, 'arguments.rsp');
     writeFileSync(file, args.map((arg) => arg.replace(/[\r\n]+/g, ' ')).join('\n'), { mode: 0o600 });
-    return await run([`@${file}`]);
+    // dotnet-ef expands one file into the arguments of a second process, which expands one more.
+    const outer = join(folder, 'outer.rsp');
+    writeFileSync(outer, `@${file}`);
+    return await run([`@${outer}`]);
   } finally {
     forget();
     remove();

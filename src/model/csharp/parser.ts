@@ -39,7 +39,9 @@ function errorLine(root: Node, text: string): number {
   return lineAt(text, node.endIndex >= end ? end : node.startIndex);
 }
 
-export async function parseClasses(text: string, file: string): Promise<ClassDeclaration[]> {
+export async function parseClasses(source: string, file: string): Promise<ClassDeclaration[]> {
+  // C# ends a line at a lone carriage return too, and the grammar does not.
+  const text = source.replace(/\r(?!\n)/g, '\n');
   rejectConflictMarkers(text, file);
   // The grammar wants a line end after a closing preprocessor directive.
   return withTree(`${text}\n`, (root) => {

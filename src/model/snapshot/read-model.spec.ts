@@ -144,6 +144,10 @@ describe('spellings', () => {
     );
   });
 
+  it('with carriage returns alone give the same model', async () => {
+    expect(await readModel(library.replace(/\r?\n/g, '\r'))).toEqual(await readModel(library));
+  });
+
   it('of any name, as a regular or verbatim literal, give that name', async () => {
     await fc.assert(
       fc.asyncProperty(
