@@ -195,7 +195,7 @@ describe('gives the cause and the fix for', () => {
     const all = expectShortFailure(
       ['--verbose', '--connection', 'Data Source=x.db;Password="tiger;1987";Colour=red'],
       'database-unreachable',
-      [/colour/i, /--connection/],
+      [/--connection/],
     );
     expect(all).not.toMatch(/tiger|1987/);
   });

@@ -2,7 +2,22 @@
 export { conflicts } from './commands/conflicts.js';
 export type { ConflictsResult, ContextConflicts } from './commands/conflicts.js';
 export { deploy } from './commands/deploy.js';
-export type { ContextDeployment, DeployResult } from './commands/deploy.js';
+export type { DeployResult } from './commands/deploy.js';
+export type { ContextDeployment } from './commands/database/deployment.js';
+export type { DestructiveStep } from './commands/database/preview.js';
+export type { TenantDeployment } from './commands/database/tenants.js';
+export { status } from './commands/status.js';
+export type { ContextStatus, StatusResult, UnknownMigration } from './commands/status.js';
+export { seed } from './commands/seed.js';
+export type { SeedResult } from './commands/seed.js';
+export { reset } from './commands/reset.js';
+export type { ResetResult } from './commands/reset.js';
+export { script } from './commands/script.js';
+export type { ContextScript, ScriptResult } from './commands/script.js';
+export { backup } from './commands/backup.js';
+export type { BackupResult, BackupSummary } from './commands/backup.js';
+export { restore } from './commands/restore.js';
+export type { RestoreResult } from './commands/restore.js';
 export { findContexts } from './commands/find-contexts.js';
 export type { FoundContext } from './commands/find-contexts.js';
 export { init } from './commands/init.js';
@@ -13,11 +28,17 @@ export type { Overlap } from './commands/branches/grade.js';
 export type { BranchReport, ContextSurvey } from './commands/branches/survey.js';
 export type { Choice, Host } from './commands/host.js';
 export type {
+  BackupOptions,
   ConflictsOptions,
   DeployOptions,
   InitOptions,
+  ResetOptions,
+  RestoreOptions,
   ScanOptions,
+  ScriptOptions,
+  SeedOptions,
   SelectionOptions,
+  StatusOptions,
 } from './commands/options.js';
 export type { ContextSummary } from './workspace/context.js';
 export { EfcoreError } from './base/errors.js';

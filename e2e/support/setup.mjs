@@ -1,10 +1,11 @@
-// Builds once what the e2e tests share: the tarball (and with it dist/) and the EF Core scaffolder.
+// Builds once what the e2e tests share: the tarball (and with it dist/), the EF Core scaffolder and the servers.
 import { cpSync, mkdtempSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { pack } from '../../examples/scratch.mjs';
+import { startServers } from './servers.mjs';
 
 export default async function setup() {
   const sdk = await execa('dotnet', ['--version'], { reject: false });
@@ -17,6 +18,7 @@ export default async function setup() {
   process.env.MSBUILDDISABLENODEREUSE = '1';
   const [tarball] = await Promise.all([
     pack(scratch),
+    startServers(),
     execa('dotnet', ['build', 'scaffolder', '--output', join(scratch, 'scaffolder')], { cwd: models }),
   ]);
   await execa('dotnet', ['tool', 'restore'], { cwd: models });

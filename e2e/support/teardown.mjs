@@ -1,6 +1,9 @@
 import { rmSync } from 'node:fs';
 
-export default function teardown() {
+import { stopServers } from './servers.mjs';
+
+export default async function teardown() {
+  await stopServers();
   if (process.env.E2E_KEEP) console.log(`Kept ${process.env.E2E_SCRATCH}`);
   else rmSync(process.env.E2E_SCRATCH, { recursive: true, force: true, maxRetries: 3 });
 }

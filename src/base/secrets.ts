@@ -12,8 +12,11 @@ export function isSecretKey(key: string): boolean {
   return new RegExp(`^${SECRET_KEY}$`, 'i').test(key);
 }
 
-/** Hides anything that is written like a password, and the passwords of `connections` wherever they appear. */
-export function redact(text: string, connections: readonly string[] = []): string {
+/**
+ * Hides the passwords of `connections` wherever they appear. With `byShape` it also hides anything that is written
+ * like one, which suits a tool's output and would garble SQL.
+ */
+export function redact(text: string, connections: readonly string[] = [], byShape = true): string {
   const known = connections.flatMap((connection) => [
     ...parseConnectionString(connection)
       .filter(({ key }) => isSecretKey(key))
@@ -29,5 +32,6 @@ export function redact(text: string, connections: readonly string[] = []): strin
       MASK,
     );
   }
+  if (!byShape) return redacted;
   return redacted.replace(IN_KEYWORDS, `$1$2${MASK}`).replace(IN_URL, `$1${MASK}@`);
 }

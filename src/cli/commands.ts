@@ -1,17 +1,26 @@
 import { EfcoreError } from '../base/errors.js';
+import { plural } from '../base/text.js';
 import type { Host } from '../commands/host.js';
 import type * as Options from '../commands/options.js';
 import { verdictOf, writeConflicts, writeScan } from '../report/branches.js';
+import { writeBackup, writeReset, writeRestore, writeScript, writeSeed } from '../report/databases.js';
 import { writeDeploy } from '../report/deploy.js';
 import { writeInit } from '../report/init.js';
 import { writeDiff, writeModel } from '../report/model.js';
 import type { Page } from '../report/page.js';
+import { writeStatus } from '../report/status.js';
 
 export interface OptionsOf {
   init: Options.InitOptions;
   scan: Options.ScanOptions;
   conflicts: Options.ConflictsOptions;
+  status: Options.StatusOptions;
   deploy: Options.DeployOptions;
+  seed: Options.SeedOptions;
+  reset: Options.ResetOptions;
+  script: Options.ScriptOptions;
+  backup: Options.BackupOptions;
+  restore: Options.RestoreOptions;
   model: Options.ModelOptions;
   diff: Options.DiffOptions;
 }
@@ -21,7 +30,7 @@ export type CommandName = keyof OptionsOf;
 export interface Outcome {
   readonly result: object;
   readonly write: (page: Page) => void;
-  /** Set when the command ran and its check said no. */
+  /** Set when there is a result to show, and yet the command's check said no or a part of it failed. */
   readonly refusal?: EfcoreError;
 }
 
@@ -50,8 +59,55 @@ export const COMMANDS: {
   },
   async deploy(options, host) {
     const result = await (await import('../commands/deploy.js')).deploy(options, host);
-    return { result, write: (page) => writeDeploy(page, result) };
+    const failed = result.tenants?.filter(({ ok }) => !ok).length ?? 0;
+    const refusal =
+      failed > 0
+        ? new EfcoreError(
+            'tenants-failed',
+            `${plural(failed, 'tenant')} failed.`,
+            'Put right what each one names, then run this again.',
+          )
+        : undefined;
+    return { result, write: (page) => writeDeploy(page, result), refusal };
   },
+  async status(options, host) {
+    const result = await (await import('../commands/status.js')).status(options, host);
+    const outcome = { result, write: (page: Page) => writeStatus(page, result, options) };
+    const error = result.contexts.find(({ connection }) => connection.error)?.connection.error;
+    if (error) return { ...outcome, refusal: new EfcoreError(error.code, error.message, error.hint) };
+    const pending = options.check ? result.contexts.flatMap((context) => context.pending).length : 0;
+    if (pending === 0) return outcome;
+    return {
+      ...outcome,
+      refusal: new EfcoreError(
+        'pending-migrations',
+        `${plural(pending, 'migration is', 'migrations are')} pending.`,
+        'Apply with: efcore deploy',
+        1,
+      ),
+    };
+  },
+  async seed(options, host) {
+    const result = await (await import('../commands/seed.js')).seed(options, host);
+    return { result, write: (page) => writeSeed(page, result) };
+  },
+  async reset(options, host) {
+    const result = await (await import('../commands/reset.js')).reset(options, host);
+    return { result, write: (page) => writeReset(page, result) };
+  },
+  async script(options, host) {
+    const result = await (await import('../commands/script.js')).script(options, host);
+    return { result, write: (page) => writeScript(page, result) };
+  },
+  async backup(options, host) {
+    const result = await (await import('../commands/backup.js')).backup(options, host);
+    return { result, write: (page) => writeBackup(page, result) };
+  },
+  async restore(options, host) {
+    const result = await (await import('../commands/restore.js')).restore(options, host);
+    return { result, write: (page) => writeRestore(page, result) };
+  },
+
   async model(options, host) {
     const result = await (await import('../commands/model.js')).model(options, host);
     return { result, write: (page) => writeModel(page, result, options) };

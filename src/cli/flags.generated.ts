@@ -88,11 +88,12 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'verbose', description: 'Show more detail.' },
     ],
   },
-  deploy: {
-    description: 'Apply pending migrations with dotnet ef.',
-    alias: 'db-deploy',
+  status: {
+    description: "Show each context's database, and its applied, pending and unknown migrations.",
+    alias: 'db-status',
     arguments: [],
     flags: [
+      { name: 'check', description: 'Exit 1 when a migration is pending.' },
       {
         name: 'connection',
         description:
@@ -105,8 +106,6 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
           'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
         value: 'name',
       },
-      { name: 'yes', description: 'Answer yes to any confirmation.' },
-      { name: 'verbose', description: 'Show the SQL of each pending migration.' },
       {
         name: 'context',
         description: 'Only this context: a class name, a qualified name or a short type.',
@@ -121,6 +120,281 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  deploy: {
+    description: 'Apply pending migrations with dotnet ef.',
+    alias: 'db-deploy',
+    arguments: [],
+    flags: [
+      {
+        name: 'to',
+        description:
+          'Stop at this migration: an id, a name or a timestamp, or `0` for none. Going down is a rollback.',
+        value: 'migration',
+      },
+      { name: 'dryRun', description: 'Show the SQL and its destructive steps, and change nothing.' },
+      { name: 'tenants', description: 'Deploy to each database in this JSON or CSV list.', value: 'file' },
+      { name: 'shard', description: 'Take only this share of the tenants, such as `2/4`.', value: 'i/n' },
+      {
+        name: 'concurrency',
+        description: 'How many tenants to deploy at once. By default 4.',
+        value: 'count',
+      },
+      {
+        name: 'clearLock',
+        description: 'Delete the SQLite migration lock that a killed update left behind.',
+      },
+      { name: 'verbose', description: 'Show the SQL of each migration.' },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'yes', description: 'Go ahead without asking.' },
+      { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+    ],
+  },
+  seed: {
+    description: 'Fill the database by the seeding method that the project has.',
+    alias: 'db-seed',
+    arguments: [],
+    flags: [
+      { name: 'list', description: 'List the methods that were found, and run none.' },
+      {
+        name: 'yes',
+        description: 'Accepted for scripts that pass it to every command. Seeding asks for no confirmation.',
+      },
+      {
+        name: 'method',
+        description: 'How to seed: `app`, `has-data`, `use-seeding` or `sql`.',
+        value: 'name',
+      },
+      {
+        name: 'timeout',
+        description: 'Stop an app that is still seeding after this long. By default 600.',
+        value: 'seconds',
+      },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  reset: {
+    description: 'Back up, drop and migrate a development database.',
+    alias: 'db-reset',
+    arguments: [],
+    flags: [
+      { name: 'seed', description: 'Seed it afterwards.' },
+      { name: 'allowRemote', description: 'Allow a server that is not on this machine.' },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'yes', description: 'Go ahead without asking.' },
+      { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      {
+        name: 'method',
+        description: 'How to seed: `app`, `has-data`, `use-seeding` or `sql`.',
+        value: 'name',
+      },
+      {
+        name: 'timeout',
+        description: 'Stop an app that is still seeding after this long. By default 600.',
+        value: 'seconds',
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  script: {
+    description: 'Write the migrations as a SQL script or an EF bundle.',
+    arguments: [],
+    flags: [
+      {
+        name: 'from',
+        description: 'The last migration that the database already has. By default none.',
+        value: 'migration',
+      },
+      {
+        name: 'to',
+        description: 'The last migration to include. By default the newest.',
+        value: 'migration',
+      },
+      {
+        name: 'idempotent',
+        description: 'Write a script that does not check which migrations have run.',
+        negated: true,
+      },
+      { name: 'bundle', description: 'Write an executable EF bundle for this platform in place of SQL.' },
+      {
+        name: 'file',
+        description: 'Where to write the script or bundle. By default in `scripts.outputPath`.',
+        value: 'file',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  backup: {
+    description: "Back up a database, or a context's migration files.",
+    arguments: [],
+    flags: [
+      { name: 'migrations', description: 'Back up the migration files in place of the database.' },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  restore: {
+    description: 'Put a backup back, after backing up what it replaces.',
+    arguments: [],
+    flags: [
+      { name: 'list', description: 'List the backups, and restore none.' },
+      {
+        name: 'id',
+        description: 'The backup to restore, or the start of its id. By default the newest.',
+        value: 'backup',
+      },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'yes', description: 'Go ahead without asking.' },
+      { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
     ],
   },
   model: {

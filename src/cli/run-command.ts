@@ -25,6 +25,10 @@ function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
   return new Promise((done) => stream.write(text, () => done()));
 }
 
+function wantsJson({ json, format }: OutputOptions): boolean {
+  return json === true || format === 'json';
+}
+
 function textOf(outcome: Outcome, colour: boolean): string {
   const page = new Page(colour);
   outcome.write(page);
@@ -38,7 +42,7 @@ export async function finish(
   options: OutputOptions,
   cwd: string,
 ): Promise<number> {
-  const json = options.json === true || options.format === 'json';
+  const json = wantsJson(options);
   const outcome = ending instanceof EfcoreError ? null : ending;
   const failure = ending instanceof EfcoreError ? ending : (ending.refusal ?? null);
   const text = (colour: boolean): string =>
@@ -64,8 +68,11 @@ export async function runCommand<Name extends CommandName>(
   options: OptionsOf[Name] & OutputOptions,
   host: Host,
 ): Promise<number> {
-  const ending = await COMMANDS[name](options, host).catch((error: unknown) =>
+  // What `script` makes is its output, unless JSON was asked for.
+  const isFile = name === 'script' && options.output !== undefined && !wantsJson(options);
+  const given = isFile ? { file: options.output, ...options, output: undefined } : options;
+  const ending = await COMMANDS[name](given, host).catch((error: unknown) =>
     asEfcoreError(error, options.verbose),
   );
-  return finish(name, ending, options, host.cwd ?? process.cwd());
+  return finish(name, ending, given, host.cwd ?? process.cwd());
 }

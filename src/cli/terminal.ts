@@ -11,10 +11,29 @@ async function choose<T extends Choice>(question: string, choices: readonly T[])
   throw new EfcoreError('cancelled', 'Cancelled.', 'Nothing was changed.');
 }
 
+/** Ctrl-C at a question counts as no. */
+async function confirm(question: string): Promise<boolean> {
+  const prompts = await import('@clack/prompts');
+  return (
+    (await prompts.confirm({ message: printable(question), initialValue: false, output: process.stderr })) ===
+    true
+  );
+}
+
+async function ask(question: string): Promise<string> {
+  const { text } = await import('@clack/prompts');
+  const answer = await text({ message: printable(question), output: process.stderr });
+  return typeof answer === 'string' ? answer : '';
+}
+
 /** Progress and questions go to stderr, which leaves stdout to the result. */
 export function terminalHost(cwd: string, mayAsk = true): Host {
   const interactive = mayAsk && process.stdin.isTTY && process.stderr.isTTY && !process.env.CI;
-  return { cwd, log: (line) => process.stderr.write(`${printable(line)}\n`), ...(interactive && { choose }) };
+  return {
+    cwd,
+    log: (line) => process.stderr.write(`${printable(line)}\n`),
+    ...(interactive && { choose, confirm, ask }),
+  };
 }
 
 export function wantsColour(): boolean {

@@ -10,4 +10,8 @@ export interface Host {
   readonly log?: (line: string) => void;
   /** Asks the user to pick one. Without it, a command that needs an answer throws `needs-answer`. */
   readonly choose?: <T extends Choice>(question: string, choices: readonly T[]) => Promise<T>;
+  /** Asks a question of yes or no. */
+  readonly confirm?: (question: string) => Promise<boolean>;
+  /** Asks for a line of text. */
+  readonly ask?: (question: string) => Promise<string>;
 }

@@ -101,12 +101,7 @@ export interface ConflictsOptions extends TargetOptions, SelectionOptions {
   force?: boolean;
 }
 
-/**
- * Apply pending migrations with dotnet ef.
- * @command deploy
- * @alias db-deploy
- */
-export interface DeployOptions extends SelectionOptions {
+export interface ConnectionOptions extends SelectionOptions {
   /**
    * The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.
    * @value string
@@ -117,10 +112,149 @@ export interface DeployOptions extends SelectionOptions {
    * @value name
    */
   environment?: string;
-  /** Answer yes to any confirmation. */
+}
+
+export interface DestructiveOptions {
+  /** Go ahead without asking. */
   yes?: boolean;
-  /** Show the SQL of each pending migration. */
+  /**
+   * Take no backup of what is destroyed.
+   * @default true
+   */
+  backup?: boolean;
+}
+
+/**
+ * Show each context's database, and its applied, pending and unknown migrations.
+ * @command status
+ * @alias db-status
+ */
+export interface StatusOptions extends ConnectionOptions {
+  /** Exit 1 when a migration is pending. */
+  check?: boolean;
+}
+
+/**
+ * Apply pending migrations with dotnet ef.
+ * @command deploy
+ * @alias db-deploy
+ */
+export interface DeployOptions extends ConnectionOptions, DestructiveOptions {
+  /**
+   * Stop at this migration: an id, a name or a timestamp, or `0` for none. Going down is a rollback.
+   * @value migration
+   */
+  to?: string;
+  /** Show the SQL and its destructive steps, and change nothing. */
+  dryRun?: boolean;
+  /**
+   * Deploy to each database in this JSON or CSV list.
+   * @value file
+   */
+  tenants?: string;
+  /**
+   * Take only this share of the tenants, such as `2/4`.
+   * @value i/n
+   */
+  shard?: string;
+  /**
+   * How many tenants to deploy at once. By default 4.
+   * @value count
+   */
+  concurrency?: number | string;
+  /** Delete the SQLite migration lock that a killed update left behind. */
+  clearLock?: boolean;
+  /** Show the SQL of each migration. */
   verbose?: boolean;
+}
+
+export interface SeedMethodOptions {
+  /**
+   * How to seed: `app`, `has-data`, `use-seeding` or `sql`.
+   * @value name
+   */
+  method?: string;
+  /**
+   * Stop an app that is still seeding after this long. By default 600.
+   * @value seconds
+   */
+  timeout?: number | string;
+}
+
+/**
+ * Fill the database by the seeding method that the project has.
+ * @command seed
+ * @alias db-seed
+ */
+export interface SeedOptions extends SeedMethodOptions, ConnectionOptions {
+  /** List the methods that were found, and run none. */
+  list?: boolean;
+  /** Accepted for scripts that pass it to every command. Seeding asks for no confirmation. */
+  yes?: boolean;
+}
+
+/**
+ * Back up, drop and migrate a development database.
+ * @command reset
+ * @alias db-reset
+ */
+export interface ResetOptions extends ConnectionOptions, DestructiveOptions, SeedMethodOptions {
+  /** Seed it afterwards. */
+  seed?: boolean;
+  /** Allow a server that is not on this machine. */
+  allowRemote?: boolean;
+}
+
+/**
+ * Write the migrations as a SQL script or an EF bundle.
+ * @command script
+ */
+export interface ScriptOptions extends SelectionOptions, Pick<ConnectionOptions, 'environment'> {
+  /**
+   * The last migration that the database already has. By default none.
+   * @value migration
+   */
+  from?: string;
+  /**
+   * The last migration to include. By default the newest.
+   * @value migration
+   */
+  to?: string;
+  /**
+   * Write a script that does not check which migrations have run.
+   * @default true
+   */
+  idempotent?: boolean;
+  /** Write an executable EF bundle for this platform in place of SQL. */
+  bundle?: boolean;
+  /**
+   * Where to write the script or bundle. By default in `scripts.outputPath`.
+   * @value file
+   */
+  file?: string;
+}
+
+/**
+ * Back up a database, or a context's migration files.
+ * @command backup
+ */
+export interface BackupOptions extends ConnectionOptions {
+  /** Back up the migration files in place of the database. */
+  migrations?: boolean;
+}
+
+/**
+ * Put a backup back, after backing up what it replaces.
+ * @command restore
+ */
+export interface RestoreOptions extends ConnectionOptions, DestructiveOptions {
+  /** List the backups, and restore none. */
+  list?: boolean;
+  /**
+   * The backup to restore, or the start of its id. By default the newest.
+   * @value backup
+   */
+  id?: string;
 }
 
 /**

@@ -1,7 +1,8 @@
 import { EfcoreError } from '../base/errors.js';
+import { tailOf } from '../base/programs.js';
 import type { DbContext } from '../workspace/context.js';
 import { DESIGN_PACKAGE } from '../workspace/projects.js';
-import { efVersionOf, tailOf } from './tools.js';
+import { efVersionOf } from './tools.js';
 
 /** The lines that `--prefix-output` marks with a level. */
 export function linesMarked(output: string, level: 'data' | 'error' | 'info' | 'warn'): string[] {

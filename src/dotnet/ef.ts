@@ -1,124 +1,160 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
+import { withPrivateFolder } from '../base/programs.js';
+import type { ProgramOutput } from '../base/programs.js';
 import { redact } from '../base/secrets.js';
+import { decode } from '../base/text.js';
 import type { Connection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 import { valueIn } from '../workspace/json.js';
 import { explainEfFailure, linesMarked } from './ef-errors.js';
-import { dotnet } from './run.js';
+import type { Launcher } from './launcher.js';
 
 export interface ListedMigration {
   readonly id: string;
-  /** Null when EF Core could not read the history table. */
+  /** Null when EF Core did not, or could not, read the history table. */
   readonly applied: boolean | null;
+}
+
+/** A context and the database that it is to use. */
+export interface Binding {
+  readonly context: DbContext;
+  readonly connection: Connection;
+  readonly environment: string;
+}
+
+/** The variables that give the app its environment and connection. They do not reach a factory or a fixed string. */
+export function appVariables({
+  context,
+  connection: { value },
+  environment,
+}: Binding): Record<string, string | undefined> {
+  const name = `ConnectionStrings__${context.connectionStringName}`;
+  // .NET ignores case in these names, so another spelling that we inherited could win over ours.
+  const rivals = Object.keys(process.env).filter(
+    (other) => other.replaceAll(':', '__').toLowerCase() === name.toLowerCase(),
+  );
+  return {
+    ASPNETCORE_ENVIRONMENT: environment,
+    DOTNET_ENVIRONMENT: environment,
+    ...(value !== null && Object.fromEntries([...rivals, name].map((spelling) => [spelling, value]))),
+  };
 }
 
 /** `dotnet ef` for one context and one database. The project must have been built. */
 export class Ef {
   constructor(
-    private readonly root: string,
-    private readonly context: DbContext,
-    private readonly connection: Connection,
-    private readonly environment: string,
+    private readonly binding: Binding,
+    private readonly launcher: Launcher,
   ) {}
 
-  async listMigrations(): Promise<ListedMigration[]> {
-    const output = await this.run(['migrations', 'list', '--json'], true);
-    let listed: unknown;
-    try {
-      listed = JSON.parse(linesMarked(output, 'data').join('\n'));
-    } catch {
-      listed = null;
-    }
-    if (!Array.isArray(listed)) {
-      throw new EfcoreError(
-        'ef-failed',
-        'dotnet ef migrations list printed no list.',
-        'Use dotnet-ef 5 or later.',
-      );
-    }
-    return listed.map((item) => {
+  async listMigrations(connect = true): Promise<ListedMigration[]> {
+    const listed = await this.json(['migrations', 'list', ...(connect ? [] : ['--no-connect'])], connect);
+    return (Array.isArray(listed) ? listed : []).map((item) => {
       const applied = valueIn(item, 'applied');
       return { id: String(valueIn(item, 'id')), applied: typeof applied === 'boolean' ? applied : null };
     });
   }
 
-  /** The SQL that takes a database from one migration (`0` for none) to a later one. */
-  async script(from: string, to: string): Promise<string> {
-    return linesMarked(await this.run(['migrations', 'script', from, to], false), 'data')
-      .join('\n')
-      .trim();
+  /** Where the app's own code connects, which is what {@link dropAppDatabase} drops. */
+  async appDatabase(): Promise<{ providerName: string; dataSource: string; databaseName: string }> {
+    const info = await this.json(['dbcontext', 'info'], false);
+    const field = (name: string): string =>
+      [valueIn(info, name)].find((value) => typeof value === 'string') ?? '';
+    return {
+      providerName: field('providerName'),
+      dataSource: field('dataSource'),
+      databaseName: field('databaseName'),
+    };
   }
 
-  /** Gives the ids that EF Core logged, which is none when the app's settings silence it. */
-  async update(): Promise<string[]> {
-    const output = await this.run(['database', 'update'], true);
-    return unique([...output.matchAll(/Applying migration '([^']+)'/g)].map(([, id = '']) => id));
+  async dropAppDatabase(): Promise<void> {
+    await this.run(['database', 'drop', '--force'], false);
   }
 
-  /** Hides this connection's password in text that is to be shown. */
-  redact(text: string): string {
-    return redact(text, this.connection.value === null ? [] : [this.connection.value]);
+  /** The SQL from one migration (`0` for none) to another, up or down. With no `to`, to the last. */
+  script(from: string, to: string | undefined, idempotent = false): Promise<string> {
+    // Through a file, since the console would mix in the app's own logging and lose its encoding.
+    return withPrivateFolder(async (folder) => {
+      const file = join(folder, 'script.sql');
+      await this.run(
+        [
+          'migrations',
+          'script',
+          from,
+          ...(to === undefined ? [] : [to]),
+          ...(idempotent ? ['--idempotent'] : []),
+          '--output',
+          file,
+        ],
+        false,
+      );
+      return decode(readFileSync(file)).text;
+    });
+  }
+
+  async bundle(file: string): Promise<void> {
+    await this.run(['migrations', 'bundle', '--output', file], false);
+  }
+
+  /** With no target, EF Core 9 and later refuse a model that has changes in no migration. */
+  async update(target?: string): Promise<void> {
+    await this.run(['database', 'update', ...(target === undefined ? [] : [target])], true);
+  }
+
+  /** Why the history could not be read. `migrations list` exits 0 then, and gives the cause as a warning. */
+  async whyUnreachable(): Promise<EfcoreError> {
+    const output = this.redact(await this.run(['migrations', 'list'], true));
+    const { context, connection } = this.binding;
+    const cause =
+      /An error occurred while accessing the database.*?Error: (.*)/.exec(output)?.[1] ??
+      'EF Core could not read its history.';
+    return new EfcoreError(
+      'database-unreachable',
+      `The database of ${context.name} cannot be reached: ${cause}`,
+      `Check that the server is running, and the connection string from ${connection.source}.`,
+    );
+  }
+
+  private redact(text: string): string {
+    const { value } = this.binding.connection;
+    return redact(text, value === null ? [] : [value]);
+  }
+
+  private async json(command: readonly string[], connects: boolean): Promise<unknown> {
+    const output = await this.run([...command, '--json'], connects);
+    try {
+      return JSON.parse(linesMarked(output, 'data').join('\n'));
+    } catch {
+      throw new EfcoreError(
+        'ef-failed',
+        `dotnet ef ${command.join(' ')} printed no JSON.`,
+        'Use dotnet-ef 5 or later.',
+      );
+    }
   }
 
   private async run(command: readonly string[], connects: boolean): Promise<string> {
-    const { root, context, environment } = this;
-    const { project, designTimeProject } = context;
-    const { value, source } = this.connection;
-    const args = [
-      ...[
-        'ef',
-        ...command,
-        '--no-build',
-        '--prefix-output',
-        '--no-color',
-        '--context',
-        context.qualifiedName,
-      ],
-      ...[
-        '--project',
-        join(root, project.file ?? ''),
-        '--startup-project',
-        join(root, designTimeProject.file ?? ''),
-      ],
-    ];
-    const env = {
-      ASPNETCORE_ENVIRONMENT: environment,
-      DOTNET_ENVIRONMENT: environment,
-      // For an app that will not start without it. It does not reach a factory or a fixed string; --connection does.
-      ...(value !== null && { [`ConnectionStrings__${context.connectionStringName}`]: value }),
-    };
-    const run = (more: readonly string[]): ReturnType<typeof dotnet> =>
-      dotnet([...args, ...more], join(root, designTimeProject.folder), env);
+    const { context, connection } = this.binding;
+    const run = (more: readonly string[]): Promise<ProgramOutput> =>
+      this.launcher.run([...command, '--context', context.qualifiedName, ...more], {
+        env: appVariables(this.binding),
+      });
+    const { value } = connection;
     const { ok, output } = await (connects && value !== null
-      ? withResponseFile(['--connection', value], run)
+      ? withPrivateFolder((folder) => run([this.responseFile(folder, value)]))
       : run([]));
-    if (!ok) throw explainEfFailure(this.redact(output), context, source);
+    if (!ok) throw explainEfFailure(this.redact(output), context, connection.source);
     return output;
   }
-}
 
-/** Hands arguments over in a file that only the user can read, so that no password shows in the process list. */
-async function withResponseFile<T>(
-  args: readonly string[],
-  run: (args: readonly string[]) => Promise<T>,
-): Promise<T> {
-  const folder = mkdtempSync(join(tmpdir(), 'efcore-'));
-  const remove = (): void => rmSync(folder, { recursive: true, force: true });
-  const { onExit } = await import('signal-exit');
-  const forget = onExit(remove);
-  try {
-    const file = join(folder, 'arguments.rsp');
-    writeFileSync(file, args.map((arg) => arg.replace(/[\r\n]+/g, ' ')).join('\n'), { mode: 0o600 });
-    // dotnet-ef expands one file into the arguments of a second process, which expands one more.
-    const outer = join(folder, 'outer.rsp');
-    writeFileSync(outer, `@${file}`);
-    return await run([`@${outer}`]);
-  } finally {
-    forget();
-    remove();
+  /** The connection goes in a file, so that no password shows in the process list. */
+  private responseFile(folder: string, connection: string): string {
+    const [inner, outer] = [join(folder, 'connection.rsp'), join(folder, 'outer.rsp')];
+    writeFileSync(inner, `--connection\n${connection.replace(/[\r\n]+/g, ' ')}`, { mode: 0o600 });
+    // dotnet-ef expands one file into the arguments of ef.dll, which expands one more.
+    writeFileSync(outer, `@${inner}`);
+    return `@${this.launcher.direct ? inner : outer}`;
   }
 }

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { relativePath } from '../base/paths.js';
+import { tailOf } from '../base/programs.js';
 import { redact } from '../base/secrets.js';
 import { decode } from '../base/text.js';
 import { readBytes } from '../workspace/files.js';
@@ -10,11 +11,6 @@ import { parseJsonObject, valueIn } from '../workspace/json.js';
 import { closureOf } from '../workspace/projects.js';
 import type { Project } from '../workspace/projects.js';
 import { dotnet, missingSdk } from './run.js';
-
-/** The last lines of a tool's output, for when none of them is recognised. */
-export function tailOf(output: string): string {
-  return redact(output.trim().split(/\r?\n/).slice(-8).join('\n'));
-}
 
 /** The version of EF Core that a project uses, which its tool and Design package should match. */
 export function efVersionOf(project: Project): string | null {
@@ -78,7 +74,7 @@ export async function requireEfTool(
   if (retried.ok) return;
   throw new EfcoreError(
     'missing-tool',
-    `dotnet-ef could not be restored from ${manifest}:\n${tailOf((restored.ok ? retried : restored).output)}`,
+    `dotnet-ef could not be restored from ${manifest}:\n${redact(tailOf((restored.ok ? retried : restored).output))}`,
     'Check the version in that file and your NuGet sources, then run: dotnet tool restore',
   );
 }
@@ -110,8 +106,9 @@ export async function build(root: string, { file, folder }: Project): Promise<vo
       ),
   );
   const more = errors.length > ERRORS_SHOWN ? [`and ${errors.length - ERRORS_SHOWN} more`] : [];
-  const details =
-    errors.length > 0 ? redact([...errors.slice(0, ERRORS_SHOWN), ...more].join('\n')) : tailOf(output);
+  const details = redact(
+    errors.length > 0 ? [...errors.slice(0, ERRORS_SHOWN), ...more].join('\n') : tailOf(output),
+  );
   throw new EfcoreError(
     'build-failed',
     `${file} does not build:\n${details}`,

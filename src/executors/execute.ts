@@ -60,7 +60,12 @@ export function executorOf(command: CommandName): Executor {
       const options = commandOptions(command, given);
       const folder = projectsConfigurations.projects[projectName]?.root ?? '.';
       // Tasks that run side by side each see the terminal, and their questions would mingle.
-      const host = terminalHost(root, Object.keys(taskGraph?.tasks ?? {}).length <= 1);
+      const ours = Object.values(taskGraph?.tasks ?? {}).filter(({ target }) =>
+        projectsConfigurations.projects[target.project]?.targets?.[target.target]?.executor?.startsWith(
+          'efcore:',
+        ),
+      );
+      const host = terminalHost(root, ours.length <= 1);
       if (isEnabled(root)) {
         exitCode = await runCommand(
           command,

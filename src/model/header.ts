@@ -8,6 +8,8 @@ export interface Header {
   readonly context: string | null;
   /** The id in `[Migration("...")]`. */
   readonly migrationId: string | null;
+  /** It has that attribute, even if with a constant in place of a literal. */
+  readonly isMigration: boolean;
   readonly isSnapshot: boolean;
   readonly defaultSchema: string | null;
   /** The namespaces that it imports, which tell two classes of one name apart. */
@@ -22,6 +24,7 @@ const attribute = (name: string, argument: string): RegExp =>
 
 const CONTEXT = attribute('DbContext', String.raw`typeof\s*\(\s*(?:global::)?([^\s()<]+)`);
 const MIGRATION = attribute('Migration', `(${STRING_LITERAL})`);
+const ANY_MIGRATION = attribute('Migration', String.raw`[^\n]*?\)\s*[\],]`);
 const DEFAULT_SCHEMA = new RegExp(String.raw`\.\s*HasDefaultSchema\s*\(\s*(${STRING_LITERAL})`);
 
 export function readHeader(text: string): Header {
@@ -33,6 +36,7 @@ export function readHeader(text: string): Header {
   return {
     context: CONTEXT.exec(code)?.[1] ?? null,
     migrationId: literal(MIGRATION),
+    isMigration: ANY_MIGRATION.test(code),
     isSnapshot: /\bclass\s+\S+\s*:\s*(?:[\w.:]+\.)?ModelSnapshot\b/.test(code),
     defaultSchema: literal(DEFAULT_SCHEMA),
     namespaces: [...code.matchAll(/\busing\s+([^\s;=]+)\s*;/g)].map(([, name = '']) => name),

@@ -4,6 +4,7 @@ import { EfcoreError } from '../base/errors.js';
 import { folderOf, isWithin, shownPath } from '../base/paths.js';
 import { FLAGS } from '../cli/flags.generated.js';
 import { discoveryWarnings } from '../commands/select-contexts.js';
+import { isProjectFileName } from '../model/migration/file-names.js';
 import type { DbContext } from '../workspace/context.js';
 import { discover } from '../workspace/discover.js';
 import { isSourcePath, textReader, walkFiles } from '../workspace/files.js';
@@ -20,7 +21,7 @@ interface Inferred {
 /** Nx asks for the nodes, then for the dependencies, in one process. */
 const lastInferred = new Map<string, Inferred>();
 
-const isProjectFile = (path: string): boolean => /\.csproj$/i.test(path) && isSourcePath(path);
+const isProjectFile = (path: string): boolean => isProjectFileName(path) && isSourcePath(path);
 
 function infer(root: string, projectFiles: readonly string[]): Inferred {
   const read = textReader(root);
@@ -66,7 +67,13 @@ function targets(): Record<string, TargetConfiguration> {
     },
   ];
   // Two builds at once would trample the obj folders of the libraries that they share.
-  return Object.fromEntries([target('scan'), target('conflicts'), target('deploy', { parallelism: false })]);
+  const building = (['deploy', 'seed', 'reset', 'script'] as const).map((command) =>
+    target(command, { parallelism: false }),
+  );
+  return Object.fromEntries([
+    ...(['scan', 'conflicts', 'status', 'backup', 'restore'] as const).map((command) => target(command)),
+    ...building,
+  ]);
 }
 
 export const createNodes: CreateNodes = [

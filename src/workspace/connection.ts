@@ -8,7 +8,7 @@ import { readBytes } from './files.js';
 import { isJsonObject, parseJsonObject } from './json.js';
 
 export interface Connection {
-  /** Null when it is left to the app's own code. */
+  /** Null when the app's own code computes it. */
   readonly value: string | null;
   /** Where it was found, in words for the user. */
   readonly source: string;
@@ -24,6 +24,7 @@ export interface ConnectionRequest {
   readonly env: NodeJS.ProcessEnv;
 }
 
+export const OWN_CODE = "the app's own code";
 export const DEFAULT_ENVIRONMENT = 'Development';
 
 export function environmentOf(option: string | undefined, env: NodeJS.ProcessEnv): string {
@@ -31,15 +32,10 @@ export function environmentOf(option: string | undefined, env: NodeJS.ProcessEnv
 }
 
 /** .NET flattens nested objects to `A:B` keys and ignores their case, so a file may spell a key either way. */
-function settingIn(value: unknown, wanted: string, prefix = ''): string | undefined {
-  if (!isJsonObject(value)) return undefined;
-  return Object.entries(value)
-    .map(([key, inner]) =>
-      typeof inner === 'string' && sameText(prefix + key, wanted)
-        ? inner
-        : settingIn(inner, wanted, `${prefix}${key}:`),
-    )
-    .findLast((found) => found !== undefined);
+export function flatten(value: unknown, key = ''): [key: string, value: string][] {
+  if (typeof value === 'string') return [[key, value]];
+  const entries = isJsonObject(value) || Array.isArray(value) ? Object.entries(value) : [];
+  return entries.flatMap(([name, inner]) => flatten(inner, key === '' ? name : `${key}:${name}`));
 }
 
 function userSecretsFile(id: string, env: NodeJS.ProcessEnv): string {
@@ -83,7 +79,8 @@ export function resolveConnection({
   };
   const valueIn = ({ source, file }: { source: string; file: string }): string | undefined => {
     const bytes = readBytes(file, source);
-    const value = bytes ? settingIn(parseJsonObject(decode(bytes).text, source), key) : undefined;
+    const settings = bytes ? flatten(parseJsonObject(decode(bytes).text, source)) : [];
+    const value = settings.findLast(([name]) => sameText(name, key))?.[1];
     return value?.trim() ? value : undefined;
   };
   const ofEnvironment = inApp(`appsettings.${environment}.json`);
@@ -100,5 +97,5 @@ export function resolveConnection({
     const hidden = mayHide ? (valueIn(ofEnvironment) ?? value) : value;
     return { value, source: candidate.source, hides: hidden === value ? null : ofEnvironment.source };
   }
-  return { value: null, source: "the app's own code", hides: null };
+  return { value: context.fixedConnection, source: OWN_CODE, hides: null };
 }

@@ -34,7 +34,7 @@ const LITERAL = new RegExp(`^(?:${STRING_LITERAL})$`);
 /** Reads options from the pieces of code that set a context up, taking the first piece that answers. */
 export class ContextOptions {
   constructor(
-    private readonly pieces: readonly string[],
+    readonly pieces: readonly string[],
     /** Where to look for the constants that the pieces use. */
     private readonly surroundings: readonly string[],
     /** The pieces of all contexts. */
@@ -83,6 +83,19 @@ export class ContextOptions {
       const keyed = /"(?:name=)?ConnectionStrings:([^"]+)"|"name=([^";=]+)"/i.exec(piece);
       return read.find((name) => name) ?? keyed?.[1] ?? keyed?.[2] ?? aspire ?? null;
     });
+  }
+
+  /** The literal given to the provider, where the code that comes first has just one way to connect. */
+  fixedConnection(): string | null {
+    const [piece] = this.pieces;
+    const calls =
+      piece === undefined
+        ? []
+        : this.callValues(piece, 'Use(?:Sqlite|Npgsql|SqlServer|AzureSql|MySql|MySQL)');
+    const value = only(calls)?.[0] ?? '';
+    // A variable may be assigned again, so only a literal in the call itself is trusted.
+    const isLiteral = /\bUse(Sqlite|Npgsql|SqlServer|AzureSql|MySql)\s*\(\s*@?"/i.test(piece ?? '');
+    return isLiteral && value.includes('=') && !/^name=/i.test(value) ? value : null;
   }
 
   private first<T>(read: (piece: string) => T | null): T | null {

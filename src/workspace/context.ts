@@ -24,6 +24,10 @@ export interface DbContext {
   /** Null when the code computes it at run time. */
   readonly historyTable: TableName | null;
   readonly connectionStringName: string;
+  /** A connection string that the code fixes. It may hold a password. */
+  readonly fixedConnection: string | null;
+  /** The code that gives the context its options. */
+  readonly setup: readonly string[];
   /** The first settings file to look in. */
   readonly settingsFile: string;
 }

@@ -117,6 +117,8 @@ export class ContextDetector {
       schema: snapshot?.defaultSchema ?? options.defaultSchema(),
       historyTable: options.historyTable(),
       connectionStringName: options.connectionStringName() ?? 'DefaultConnection',
+      fixedConnection: options.fixedConnection(),
+      setup: options.pieces,
     };
   }
 

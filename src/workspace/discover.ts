@@ -2,6 +2,7 @@ import { groupBy } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { folderOf, isWithin, joinPath, shownPath } from '../base/paths.js';
 import { compareText, lastSegment, sameText } from '../base/text.js';
+import { isProjectFileName } from '../model/migration/file-names.js';
 import type { TableName } from '../model/model.js';
 import type { Config, ContextConfig } from './config-schema.js';
 import { CONFIG_FILE, parseConfig } from './config.js';
@@ -18,6 +19,8 @@ import { readSources } from './sources.js';
 export interface Discovery {
   readonly config: Config;
   readonly projects: readonly Project[];
+  /** The text of a project's C# files, apart from its migrations. */
+  readonly codeOf: (project: Project) => readonly string[];
   /** In the order to deploy them: as the config lists them, then `core` first and `extensions` last. */
   readonly contexts: readonly DbContext[];
   /** The contexts that the config lists. */
@@ -79,6 +82,13 @@ function withDistinctTypes(contexts: readonly DbContext[], fixed: ReadonlySet<Db
   });
 }
 
+/** The client's tables may point at the platform's, so `core` goes before `extensions` whatever the config's order. */
+function coreFirst(contexts: readonly DbContext[]): DbContext[] {
+  const at = contexts.findIndex(({ type }) => type === 'extensions');
+  const late = contexts.filter(({ type }, index) => at >= 0 && index > at && type === 'core');
+  return contexts.filter((context) => !late.includes(context)).toSpliced(Math.max(at, 0), 0, ...late);
+}
+
 /** Finds the projects and contexts of a workspace, with no build. The config overrides what the code says. */
 export function discover({ home, files, read }: DiscoveryInput): Discovery {
   const configFile = joinPath(home, CONFIG_FILE);
@@ -89,11 +99,9 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
       (path) => isWithin(path, home) && isSourcePath(path.slice(home.length)) && !isWithin(path, backups),
     )
     .sort(compareText);
-  const projects = readProjects(
-    sourceFiles.filter((path) => /\.csproj$/i.test(path)),
-    read,
-  );
-  const detector = new ContextDetector(readSources(sourceFiles, projects, read), projects);
+  const projects = readProjects(sourceFiles.filter(isProjectFileName), read);
+  const code = readSources(sourceFiles, projects, read);
+  const detector = new ContextDetector(code, projects);
   const detected = detector.candidates();
 
   const projectAt = (written: string): Project | undefined =>
@@ -184,5 +192,13 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
   const sources = [...entries.values()];
   const typed = new Set(listed.filter((_, at) => sources[at]?.type !== undefined));
   const contexts = withDistinctTypes([...listed, ...unlisted], typed);
-  return { config, projects, contexts, listed: new Set(contexts.slice(0, listed.length)), warnings };
+  const codeOf = (project: Project): readonly string[] => code.texts.get(project) ?? [];
+  return {
+    config,
+    projects,
+    codeOf,
+    contexts: coreFirst(contexts),
+    listed: new Set(contexts.slice(0, listed.length)),
+    warnings,
+  };
 }

@@ -9,8 +9,8 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Parses a JSON object as .NET and Nx do, with comments and trailing commas. An empty file is an empty object. */
-export function parseJsonObject(text: string, file: string): JsonObject {
+/** Parses JSON as .NET and Nx do, with comments and trailing commas. */
+export function parseJson(text: string, file: string): unknown {
   rejectConflictMarkers(text, file);
   const errors: ParseError[] = [];
   const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
@@ -26,6 +26,12 @@ export function parseJsonObject(text: string, file: string): JsonObject {
       'Fix the file at that line.',
     );
   }
+  return value;
+}
+
+/** An empty file is an empty object. */
+export function parseJsonObject(text: string, file: string): JsonObject {
+  const value = parseJson(text, file);
   if (value === undefined || isJsonObject(value)) return value ?? {};
   throw unreadable(file, 1, 'it must hold a JSON object.', 'Put its content between { and }.');
 }

@@ -23,6 +23,7 @@ export interface Project {
   /** Whether it is set up to be published as a NuGet package. */
   readonly packable: boolean;
   readonly userSecretsId: string | null;
+  readonly version: string | null;
   readonly packages: readonly PackageReference[];
   readonly references: readonly Project[];
   /** Why the project file could not be read. Its other fields are then empty. */
@@ -45,6 +46,7 @@ export function bareProject(
     kind: 'library',
     packable: false,
     userSecretsId: null,
+    version: null,
     packages: [],
     references: [],
     problem,
@@ -90,6 +92,7 @@ function projectOf(file: string, evaluation: Evaluation, references: readonly Pr
     kind,
     packable: isTrue('ispackable') || isTrue('generatepackageonbuild') || properties.has('packageid'),
     userSecretsId: properties.get('usersecretsid') || null,
+    version: properties.get('version') || properties.get('versionprefix') || null,
     packages,
     references,
   };

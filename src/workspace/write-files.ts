@@ -8,7 +8,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { EfcoreError, messageOf } from '../base/errors.js';
 
 /** Replaces a file in one step, through any link to it, and keeps its permissions. */
@@ -38,20 +38,22 @@ export function cannotWrite(path: string, cause: unknown): EfcoreError {
   );
 }
 
-/** Writes all the files, or puts back those already written and throws. */
-export function writeAll(root: string, files: ReadonlyMap<string, Buffer>): void {
+function put(file: string, content: Buffer | null): void {
+  if (content) writeAtomically(file, content);
+  else rmSync(file, { force: true });
+}
+
+/** Writes all the files, deleting those given as null, or puts back those already done and throws. */
+export function writeAll(root: string, files: ReadonlyMap<string, Buffer | null>): void {
   const written = new Map<string, Buffer | null>();
   for (const [path, content] of files) {
-    const file = join(root, path);
+    const file = resolve(root, path);
     try {
       const before = existsSync(file) ? readFileSync(file) : null;
-      writeAtomically(file, content);
+      put(file, content);
       written.set(file, before);
     } catch (error) {
-      for (const [done, before] of written) {
-        if (before) writeAtomically(done, before);
-        else rmSync(done);
-      }
+      for (const [done, before] of written) put(done, before);
       throw cannotWrite(path, error);
     }
   }

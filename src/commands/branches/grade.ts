@@ -13,11 +13,10 @@ import type { BlockCache } from '../../model/snapshot/blocks.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { History } from './history.js';
-import { ContextLocator, NO_STATE } from './locate-context.js';
-import type { ContextState } from './locate-context.js';
 import { Sides } from './sides.js';
 import type { Side } from './sides.js';
 import { findStaleDesigners } from './stale-designers.js';
+import { Timeline } from './timeline.js';
 
 export interface Overlap extends Clash {
   /** The target or the other branch. */
@@ -47,9 +46,7 @@ export interface Graded {
 /** Grades branches for one context. */
 export class Grader {
   private readonly sides: Sides;
-  private readonly locator: ContextLocator;
-  private readonly states = new Map<string, Promise<ContextState>>();
-  private published: Promise<ReadonlySet<string>> | undefined;
+  readonly timeline: Timeline;
 
   constructor(
     private readonly workspace: Workspace,
@@ -58,39 +55,14 @@ export class Grader {
     blocks: BlockCache,
   ) {
     this.sides = new Sides(blocks);
-    this.locator = new ContextLocator(
-      context,
-      workspace.contexts.filter((other) => other !== context),
-      history.here,
-    );
+    this.timeline = new Timeline(workspace, history, context);
   }
-
-  private readonly stateAt = (commit: string | null): Promise<ContextState> => {
-    if (commit === null) return Promise.resolve(NO_STATE);
-    const { checkouts, target } = this.history;
-    const name = commit === target.commit ? target.ref : commit.slice(0, 10);
-    return getOrAdd(this.states, commit, () => this.locator.stateOf(checkouts.commit(commit, name)));
-  };
 
   /** The target as a side with no changes. Throws when its snapshot cannot be read. */
   async target(): Promise<Side> {
-    const state = await this.stateAt(this.history.target.commit);
+    const state = await this.timeline.stateAt(this.history.target.commit);
     await this.sides.modelOf(state.snapshot, state.label);
     return this.sides.between(this.history.target.name, state, state);
-  }
-
-  stateHere(): Promise<ContextState> {
-    return this.locator.stateOf(this.history.here);
-  }
-
-  private publishedIds(): Promise<ReadonlySet<string>> {
-    return (this.published ??= (async () => {
-      const ids = new Set<string>();
-      for (const commit of [this.history.target.commit, ...this.history.publishing]) {
-        for (const id of (await this.stateAt(commit)).migrations.keys()) ids.add(id);
-      }
-      return ids;
-    })());
   }
 
   /** What cannot be read is never safe, so such a branch is CRITICAL: a person decides. */
@@ -107,8 +79,9 @@ export class Grader {
       warnings: [],
     };
     try {
-      const { history, sides, stateAt } = this;
-      const tip = await this.locator.stateOf(history.checkoutOf(branch));
+      const { history, sides, timeline } = this;
+      const { stateAt } = timeline;
+      const tip = await timeline.stateOf(branch);
       const side = await sides.between(branch.name, await stateAt(fork.base), tip);
       if (side.changes.length === 0 && side.added.length === 0)
         return { ...nothing, side, targetRisk: 'NONE' };
@@ -118,8 +91,7 @@ export class Grader {
         side.base,
         await stateAt(history.target.commit),
       );
-      const published = await this.publishedIds();
-      const own = side.added.filter(({ id }) => !published.has(id));
+      const own = await timeline.unpublished(side.added);
       const stale = await findStaleDesigners({ history, sides, stateAt, branch, fork, side, target, own });
       const changes = await sides.unshared(side, [target]);
       const clashes = worstOfEach([...stale.clashes, ...(await sides.clashes(side, target))]);

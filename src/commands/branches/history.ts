@@ -12,7 +12,7 @@ import { ObjectReader } from '../../git/objects.js';
 import { isShallow, readRefs, resolveCommit } from '../../git/refs.js';
 import type { Refs } from '../../git/refs.js';
 import { listWorktrees } from '../../git/worktrees.js';
-import { mayBeMigrationFile } from '../../model/migration/file-names.js';
+import { isProjectFileName, mayBeMigrationFile } from '../../model/migration/file-names.js';
 import { isSourcePath, textReader } from '../../workspace/files.js';
 import { parseJsonObject, valueIn } from '../../workspace/json.js';
 import type { Workspace } from '../../workspace/workspace.js';
@@ -117,7 +117,7 @@ async function readHistory(
 
   const checkouts = new Checkouts(
     objects,
-    (path) => isSourcePath(path) && (mayBeMigrationFile(path) || /\.csproj$/i.test(path)),
+    (path) => isSourcePath(path) && (mayBeMigrationFile(path) || isProjectFileName(path)),
   );
   const here = checkouts.worktree(root, '');
   const elsewhere = new Map(

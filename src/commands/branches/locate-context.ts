@@ -1,17 +1,15 @@
 import { best, getOrAdd, groupBy } from '../../base/collections.js';
-import { fileNameOf, folderOf, foldersUpFrom, isWithin } from '../../base/paths.js';
-import { compareText, decode, lastSegment } from '../../base/text.js';
+import { fileNameOf, folderOf, foldersUpFrom } from '../../base/paths.js';
+import { decode, lastSegment } from '../../base/text.js';
 import type { Checkout, StoredFile } from '../../git/checkouts.js';
 import { HEADER_BYTES, readHeader } from '../../model/header.js';
 import type { Header } from '../../model/header.js';
-import { idInName, isDesignerName, isSnapshotName, stemOf } from '../../model/migration/file-names.js';
+import { catalogOf } from '../../model/migration/catalog.js';
+import type { MigrationFiles } from '../../model/migration/catalog.js';
+import { isProjectFileName, isSnapshotName } from '../../model/migration/file-names.js';
 import type { DbContext } from '../../workspace/context.js';
 
-export interface StoredMigration {
-  readonly id: string;
-  readonly code: StoredFile | undefined;
-  readonly designer: StoredFile | undefined;
-}
+export type StoredMigration = MigrationFiles<StoredFile>;
 
 /** One context's files in one commit or worktree. */
 export interface ContextState {
@@ -25,8 +23,6 @@ export const NO_STATE: ContextState = { label: '', snapshot: null, migrations: n
 
 /** Nearly every header fits, and a small piece keeps thousands of them cheap. */
 const USUAL_HEADER_BYTES = 2048;
-
-const isProjectFile = (path: string): boolean => /\.csproj$/i.test(path);
 
 /** Finds a context in any commit, wherever its project or its migrations folder was at the time. */
 export class ContextLocator {
@@ -67,7 +63,7 @@ export class ContextLocator {
     );
   }
 
-  /** `files` are those of the snapshot's project. EF Core finds migrations by attribute, in any folder. */
+  /** `files` are those of the snapshot's project. */
   private migrationsOf(
     snapshot: StoredFile,
     files: readonly StoredFile[],
@@ -75,37 +71,9 @@ export class ContextLocator {
     const bySnapshot = this.migrations.get(files) ?? new Map<string, Promise<ContextState['migrations']>>();
     this.migrations.set(files, bySnapshot);
     return getOrAdd(bySnapshot, snapshot.path, async () => {
-      const name = await this.contextNameOf(snapshot);
-      const otherProjects = files
-        .filter(({ path }) => isProjectFile(path) && !isWithin(snapshot.path, folderOf(path)))
-        .map(({ path }) => folderOf(path));
-      const candidates = files.filter(
-        ({ path }) =>
-          !isProjectFile(path) &&
-          !isSnapshotName(path) &&
-          !otherProjects.some((folder) => isWithin(path, folder)),
-      );
-      const found = await Promise.all(
-        [...groupBy(candidates, ({ path }) => stemOf(path)).values()].map(async (pair) => {
-          const designer = pair.find(({ path }) => isDesignerName(path));
-          const code = pair.find((file) => file !== designer);
-          const described = designer ?? code;
-          if (!described) return [];
-          const header = await this.headerOf(described);
-          const id = header.migrationId ?? idInName(described.path);
-          const ours =
-            header.context === null
-              ? folderOf(described.path) === folderOf(snapshot.path)
-              : lastSegment(header.context) === name;
-          return id !== null && ours ? [{ id, code, designer }] : [];
-        }),
-      );
-      return new Map(
-        found
-          .flat()
-          .sort((a, b) => compareText(a.id, b.id))
-          .map((migration) => [migration.id, migration]),
-      );
+      const context = { name: await this.contextNameOf(snapshot), folder: folderOf(snapshot.path) };
+      const found = await catalogOf(files, context, (file) => this.headerOf(file));
+      return new Map(found.map((migration) => [migration.id, migration]));
     });
   }
 
@@ -120,7 +88,7 @@ export class ContextLocator {
 
     const known = (await this.stateOf(this.here)).migrations;
     const projectFiles = groupBy(
-      files.filter(({ path }) => isProjectFile(path)),
+      files.filter(({ path }) => isProjectFileName(path)),
       ({ path }) => folderOf(path),
     );
     const matches = await Promise.all(

@@ -94,7 +94,7 @@ export async function survey(
   for (const context of contexts) {
     const grader = new Grader(workspace, history, context, blocks);
     const target = await grader.target();
-    if (context.snapshot !== null && (await grader.stateHere()).snapshot === null) {
+    if (context.snapshot !== null && (await grader.timeline.stateHere()).snapshot === null) {
       warnings.push(
         `${context.snapshot} is in a submodule, so its branches were not compared. Run efcore in that repository.`,
       );

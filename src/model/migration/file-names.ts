@@ -4,6 +4,10 @@ export function isSnapshotName(path: string): boolean {
   return /ModelSnapshot\.cs$/i.test(path);
 }
 
+export function isProjectFileName(path: string): boolean {
+  return /\.csproj$/i.test(path);
+}
+
 export function isDesignerName(path: string): boolean {
   return /\.Designer\.cs$/i.test(path);
 }

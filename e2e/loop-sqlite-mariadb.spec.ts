@@ -1,0 +1,4 @@
+import { databaseLoop } from './support/database-loop';
+
+databaseLoop('SQLite');
+databaseLoop('MariaDB');

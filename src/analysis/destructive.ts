@@ -1,0 +1,70 @@
+import type { ColumnDefinition, Operation } from '../model/migration/operations.js';
+import { qualifiedName } from '../model/model.js';
+import type { Provider } from '../model/provider.js';
+import { sqlCode } from '../model/sql.js';
+
+export interface Loss {
+  readonly line: number;
+  readonly description: string;
+}
+
+/** A type's name and its limits, with none as the largest. */
+function sizeOf({ type, clrType, facets }: ColumnDefinition): { family: string; limits: number[] } {
+  const [, name = '', inType] =
+    /^([^(]*)(?:\((\d[\d, ]*)\))?/.exec((type ?? clrType ?? '').toLowerCase()) ?? [];
+  const family = /char|text|string/.test(name) ? 'text' : name.trim();
+  return { family, limits: (inType ?? facets.maxLength ?? 'Infinity').split(',').map(Number) };
+}
+
+const INTEGERS = ['tinyint', 'smallint', 'mediumint', 'int', 'integer', 'bigint'];
+
+function mayNotFit(before: ColumnDefinition, after: ColumnDefinition): boolean {
+  const [old, now] = [sizeOf(before), sizeOf(after)];
+  if (INTEGERS.includes(old.family) && INTEGERS.includes(now.family))
+    return INTEGERS.indexOf(now.family) < INTEGERS.indexOf(old.family);
+  if (old.family !== now.family) return old.family !== '';
+  return now.limits.some((limit, at) => limit < (old.limits[at] ?? 0));
+}
+
+const DESTRUCTIVE_SQL =
+  /\b(DROP\s+(?:TABLE|COLUMN|SCHEMA|DATABASE)|TRUNCATE|(?<!\b(?:ON|AFTER|BEFORE|OF|FOR|OR|GRANT|REVOKE)\s+)DELETE)\b/gi;
+
+function lossOf(operation: Operation, provider: Provider): string | null {
+  const table =
+    'table' in operation ? qualifiedName({ schema: operation.schema, name: operation.table ?? '' }) : '';
+  switch (operation.kind) {
+    case 'DropTable':
+      return `drops table ${table} and its rows`;
+    case 'DropColumn':
+      return `drops column ${table}.${operation.name} and its values`;
+    case 'DropSchema':
+      return `drops schema ${operation.name}`;
+    case 'DropSequence':
+      return `drops sequence ${operation.name} and its position`;
+    case 'DeleteData':
+      return `deletes rows from ${table}`;
+    case 'AlterColumn':
+      return mayNotFit(operation.old, operation.column)
+        ? `changes the type or size of ${table}.${operation.name}, so values may not fit`
+        : null;
+    case 'Sql': {
+      if (operation.sql === null) return 'runs SQL that is only known at run time';
+      const verbs = sqlCode(operation.sql, provider)
+        .match(DESTRUCTIVE_SQL)
+        ?.map((verb) => verb.toUpperCase().replace(/\s+/, ' '));
+      return verbs ? `runs SQL with ${[...new Set(verbs)].join(', ')}` : null;
+    }
+    case 'Unknown':
+      return `runs code that efcore cannot judge: ${operation.text.slice(0, 60)}`;
+    default:
+      return null;
+  }
+}
+
+/** The operations that lose data, or may. */
+export function lossesOf(operations: readonly Operation[], provider: Provider): Loss[] {
+  return operations.flatMap((operation) => {
+    const description = lossOf(operation, provider);
+    return description === null ? [] : [{ line: operation.location.line, description }];
+  });
+}

@@ -1,0 +1,99 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onExit } from 'signal-exit';
+import { interrupted, interruptSignal } from './interrupt.js';
+
+export interface RunOptions {
+  readonly cwd?: string;
+  /** Added to this process's environment. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  readonly inputFile?: string;
+  /** Stops the program and all that it started. */
+  readonly signal?: AbortSignal;
+  readonly onOutput?: (chunk: string) => void;
+}
+
+export interface ProgramOutput {
+  readonly ok: boolean;
+  readonly missing: boolean;
+  /** Standard output and error together, in order. It may hold passwords. */
+  readonly output: string;
+}
+
+const GRACE_MS = 3000;
+
+function stopTree(pid: number | undefined, signal: NodeJS.Signals): void {
+  if (pid === undefined) return;
+  try {
+    if (process.platform === 'win32')
+      spawnSync('taskkill', ['/pid', String(pid), '/t', '/f'], { windowsHide: true });
+    else process.kill(-pid, signal);
+  } catch {
+    // It has already ended.
+  }
+}
+
+/**
+ * Runs a program with no shell and no terminal. `dotnet` does its work two processes down, so the program gets
+ * a process group of its own, and the whole group is stopped on an interrupt or when we exit.
+ */
+export async function runProgram(
+  program: string,
+  args: readonly string[],
+  options: RunOptions = {},
+): Promise<ProgramOutput> {
+  const { execa } = await import('execa');
+  const { cwd, env, inputFile, signal, onOutput } = options;
+  const interruption = interruptSignal();
+  if (interruption?.aborted) throw interrupted();
+
+  const child = execa(program, args, {
+    cwd,
+    env,
+    stdin: inputFile === undefined ? 'ignore' : { file: inputFile },
+    detached: process.platform !== 'win32',
+    all: true,
+    reject: false,
+  });
+  if (onOutput) child.all.on('data', (chunk: Buffer) => onOutput(chunk.toString()));
+  let force: NodeJS.Timeout | undefined;
+  const stop = (): void => {
+    stopTree(child.pid, 'SIGTERM');
+    force ??= setTimeout(() => stopTree(child.pid, 'SIGKILL'), GRACE_MS);
+  };
+  const forget = onExit(() => stopTree(child.pid, 'SIGTERM'));
+  for (const source of [signal, interruption]) source?.addEventListener('abort', stop);
+  const result = await child;
+  for (const source of [signal, interruption]) source?.removeEventListener('abort', stop);
+  clearTimeout(force);
+  forget();
+
+  if (result.failed && interruption?.aborted) throw interrupted();
+  const output = (result.all as string | undefined) ?? '';
+  const missing = result.code === 'ENOENT' || output.startsWith(`'${program}' is not recognized`);
+  return {
+    ok: !result.failed,
+    missing,
+    output: output || (result.failed ? (result.code ?? result.signal ?? '') : ''),
+  };
+}
+
+/** A folder that only the user can read, gone afterwards even on an interrupt. */
+export async function withPrivateFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), 'efcore-'));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  const forget = onExit(remove);
+  try {
+    return await use(folder);
+  } finally {
+    forget();
+    remove();
+  }
+}
+
+/** The last lines of a program's output, for when none of them is recognised. */
+export function tailOf(output: string): string {
+  return output.trim().split(/\r?\n/).slice(-8).join('\n');
+}

@@ -1,0 +1,118 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EfcoreError } from '../../base/errors.js';
+import type { Link } from './link.js';
+import type { Session } from './session.js';
+import { driverOf, outOfOrder, readState, resolveMigration } from './state.js';
+import type { MigrationState } from './state.js';
+
+/** What it takes to bring one database to a migration. */
+export interface Plan {
+  readonly link: Link;
+  readonly state: MigrationState;
+  /** The id to stop at. Undefined for the newest. */
+  readonly to: string | undefined;
+  readonly apply: readonly string[];
+  /** Newest first. */
+  readonly revert: readonly string[];
+}
+
+export async function planFor(session: Session, link: Link, wanted?: string): Promise<Plan> {
+  // With a target EF Core goes down as readily as up, so only its own view of the history is trusted to tell which.
+  const state = await readState(session, link, wanted !== undefined);
+  const to = wanted === undefined ? undefined : resolveMigration(state.migrations, wanted, link.context.name);
+  const beyond = new Set(to === undefined ? [] : state.migrations.slice(state.migrations.indexOf(to) + 1));
+  return {
+    link,
+    state,
+    to,
+    apply: state.pending.filter((id) => !beyond.has(id)),
+    revert: state.applied.filter((id) => beyond.has(id)).reverse(),
+  };
+}
+
+export function hasWork({ apply, revert }: Plan): boolean {
+  return apply.length + revert.length > 0;
+}
+
+export function warningsOf({ link: { context }, state, apply }: Plan): string[] {
+  const late = outOfOrder(state).filter((id) => apply.includes(id));
+  return [
+    ...(state.fallback === null
+      ? []
+      : [`${context.name}: dotnet ef read the history, because ${state.fallback}.`]),
+    ...(late.length > 0
+      ? [`${context.name}: out of order, after newer migrations: ${late.join(', ')}.`]
+      : []),
+    ...(state.unknown.length > 0
+      ? [
+          `${context.name}: the database has migrations that are not here: ${state.unknown.join(', ')}. See efcore status.`,
+        ]
+      : []),
+  ];
+}
+
+const LOCK_CHECKS = 10;
+
+/** EF Core would wait on a left-over lock for ever. One that an app is using right now is soon gone. */
+async function getPastLock({ link, state }: Plan, clear: boolean): Promise<void> {
+  const driver = driverOf(link);
+  if (!state.locked || 'why' in driver) return;
+  if (clear) return driver.clearLock?.();
+  for (let check = 0; check < LOCK_CHECKS; check++) {
+    await sleep(300);
+    if (!(await driver.readHistory(null)).locked) return;
+  }
+  throw new EfcoreError(
+    'migration-lock',
+    `${link.database?.name ?? ''} has a row in __EFMigrationsLock: an update is running, or one was killed.`,
+    'When none is running, check that the last migration is whole, then run: efcore deploy --clear-lock',
+  );
+}
+
+/** Adds to EF Core's words how far it got. */
+async function explainPartial(
+  session: Session,
+  error: unknown,
+  { link, apply, revert }: Plan,
+): Promise<unknown> {
+  if (!(error instanceof EfcoreError) || error.code !== 'ef-failed') return error;
+  const after = await readState(session, link).catch(() => null);
+  if (!after) return error;
+  const list = (ids: readonly string[], applied: boolean): string =>
+    ids.filter((id) => after.applied.includes(id) === applied).join(', ') || 'none';
+  const progress = [
+    ...(revert.length > 0
+      ? [`Rolled back: ${list(revert, false)}`, `Still applied: ${list(revert, true)}`]
+      : []),
+    ...(apply.length > 0 ? [`Applied: ${list(apply, true)}`, `Still pending: ${list(apply, false)}`] : []),
+  ];
+  return new EfcoreError(
+    'migration-failed',
+    [error.message, ...progress].join('\n'),
+    'Fix the migration or the data that it stumbles on, then deploy again.',
+  );
+}
+
+/**
+ * Carries a plan out, under its database's lock, and gives the ids that went in. EF Core's own "Applying migration"
+ * lines are the app's logging, which its settings may silence, so these come from the history.
+ */
+export async function migrate(session: Session, plan: Plan, clearLock = false): Promise<readonly string[]> {
+  const { link, state, to, apply } = plan;
+  await getPastLock(plan, clearLock);
+  try {
+    await (await session.toolchain.ef(link)).update(to);
+  } catch (error) {
+    throw await explainPartial(session, error, plan);
+  }
+  if (state.fallback !== null || to !== undefined) return apply;
+
+  const { applied } = await readState(session, link);
+  const missing = apply.filter((id) => !applied.includes(id));
+  if (missing.length === 0) return apply;
+  throw new EfcoreError(
+    'migration-failed',
+    `dotnet ef finished for ${link.context.name}, but history table ${link.context.historyTable?.name ?? ''} does not list ${missing.join(', ')}.`,
+    'Check that those files are part of the build, and that database.historyTable in the config names the table that the code uses.',
+  );
+}

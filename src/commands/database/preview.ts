@@ -1,0 +1,60 @@
+import { lossesOf } from '../../analysis/destructive.js';
+import { redact } from '../../base/secrets.js';
+import { readMigration } from '../../model/migration/read-migration.js';
+import { textReader } from '../../workspace/files.js';
+import type { Plan } from './migrate.js';
+import type { Session } from './session.js';
+import { sourceMigrations } from './state.js';
+
+export interface DestructiveStep {
+  readonly migration: string;
+  readonly file: string | null;
+  readonly line: number | null;
+  readonly description: string;
+}
+
+/** What a plan would lose, from `Down()` of what it reverts and `Up()` of what it applies. */
+export async function destructiveSteps(
+  session: Session,
+  { link: { context }, apply, revert }: Plan,
+): Promise<DestructiveStep[]> {
+  const source = await sourceMigrations(session, context);
+  const steps: DestructiveStep[] = [];
+  for (const migration of [...revert, ...apply]) {
+    const file = source.find(({ id }) => id === migration)?.code?.path ?? null;
+    const text = file === null ? null : textReader(session.workspace.root)(file);
+    const read = text === null ? null : await readMigration(text).catch(() => null);
+    const operations = revert.includes(migration) ? read?.down : read?.up;
+    const losses = operations
+      ? lossesOf(operations, context.provider ?? 'SqlServer')
+      : [{ line: null, description: 'cannot be read here, so it may do anything' }];
+    steps.push(...losses.map((loss) => ({ migration, file, ...loss })));
+  }
+  return steps;
+}
+
+/** EF Core scripts only unbroken ranges, and a pending migration may be older than an applied one. */
+function rangesOf(
+  migrations: readonly string[],
+  chosen: readonly string[],
+): { before: string; last: string }[] {
+  const ranges: { before: string; last: string }[] = [];
+  migrations.forEach((id, at) => {
+    if (!chosen.includes(id)) return;
+    const before = migrations[at - 1] ?? '0';
+    const previous = ranges.at(-1);
+    if (previous?.last === before) previous.last = id;
+    else ranges.push({ before, last: id });
+  });
+  return ranges;
+}
+
+export async function sqlOf({ toolchain }: Session, { link, state, apply, revert }: Plan): Promise<string> {
+  const ef = await toolchain.ef(link);
+  const scripts: string[] = [];
+  for (const { before, last } of rangesOf(state.migrations, revert).reverse())
+    scripts.push(await ef.script(last, before));
+  for (const { before, last } of rangesOf(state.migrations, apply))
+    scripts.push(await ef.script(before, last));
+  return redact(scripts.map((script) => script.trim()).join('\n\n'), [link.connection.value ?? ''], false);
+}

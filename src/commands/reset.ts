@@ -1,0 +1,198 @@
+import { EfcoreError } from '../base/errors.js';
+import { undoing } from '../base/interrupt.js';
+import { describeAddress } from '../database/database.js';
+import type { Database } from '../database/database.js';
+import type { Ef } from '../dotnet/ef.js';
+import { summaryOf } from '../workspace/context.js';
+import type { ContextSummary, DbContext } from '../workspace/context.js';
+import {
+  backUpDatabase,
+  puttingBack,
+  requireDriver,
+  wantsBackup,
+  WITHOUT_BACKUP,
+} from './database/backups.js';
+import {
+  linksToChange,
+  linkTo,
+  oneDatabase,
+  settingOf,
+  usualLinkOf,
+  withDatabaseLock,
+} from './database/link.js';
+import type { Link } from './database/link.js';
+import { appDatabase, locateDatabase } from './database/locate-database.js';
+import { refuseProductionDatabase, refuseProductionEnvironment } from './database/production.js';
+import { chooseSeeders, runSeeders, seedersOf } from './database/seeding.js';
+import type { Seeder, SeedRun } from './database/seeding.js';
+import { needsYes, withSession } from './database/session.js';
+import type { Session } from './database/session.js';
+import type { Host } from './host.js';
+import type { ResetOptions } from './options.js';
+
+export interface ResetResult {
+  readonly server: string;
+  readonly database: string;
+  /** The backup's id. Null when none was wanted, or there was no database yet. */
+  readonly backup: string | null;
+  /** Every context in that database. */
+  readonly contexts: readonly (ContextSummary & { readonly applied: readonly string[] })[];
+  readonly seeded: readonly SeedRun[];
+  readonly warnings: readonly string[];
+}
+
+type Located = Link & { readonly database: Database };
+
+const SYSTEM_DATABASE =
+  /^(PostgreSQL (postgres|template[01])|MySql (mysql|sys|\w+_schema)|SqlServer (master|model|msdb|tempdb))$/i;
+
+function refuseUnsafe(session: Session, link: Located, { allowRemote }: ResetOptions): void {
+  const { database } = link;
+  refuseProductionDatabase('reset', session, link);
+  if (SYSTEM_DATABASE.test(`${database.provider} ${database.name}`)) {
+    throw new EfcoreError(
+      'refused',
+      `${describeAddress(database)} is the server's own.`,
+      "Name the app's database in the connection string.",
+      1,
+    );
+  }
+  if (!database.isLocal && !allowRemote) {
+    throw new EfcoreError(
+      'refused',
+      `${describeAddress(database)} is not on this machine.`,
+      'If it is yours to drop, give --allow-remote.',
+      1,
+    );
+  }
+}
+
+/** Every context whose tables the drop takes with it, in the order to migrate them. */
+async function linksSharing(session: Session, chosen: Located, selected: readonly Link[]): Promise<Link[]> {
+  const usual = usualLinkOf(session, chosen.context)?.database?.identity;
+  const links: Link[] = [];
+  for (const context of session.workspace.contexts) {
+    if (context === chosen.context) {
+      links.push(chosen);
+      continue;
+    }
+    if (
+      context.qualifiedName === chosen.context.qualifiedName ||
+      (context.snapshot === null && context.classProject !== null)
+    )
+      continue;
+    const own = selected.find((link) => link.context === context) ?? usualLinkOf(session, context);
+    const located =
+      own && !own.database && settingOf(context) === settingOf(chosen.context)
+        ? await locateDatabase(session, own)
+        : own;
+    const identity = located?.database?.identity;
+    if (identity === undefined)
+      session.warnings.add(
+        `Whether ${context.name} uses this database too is not known, so it was not migrated.`,
+      );
+    else if (located && identity === chosen.database.identity) links.push(located);
+    // Contexts that share a database by their settings also share the one that --connection puts in its place.
+    else if (identity === usual) links.push(linkTo(session, context, chosen.connection));
+  }
+  return links;
+}
+
+/** A driver drops by name. `dotnet ef` drops whatever the app picks, so that must be the database that was shown. */
+async function dropperOf(session: Session, link: Located): Promise<() => Promise<void>> {
+  const { database } = link;
+  if (database.driver) return database.driver.drop;
+  const picked = await appDatabase(session, link);
+  if (picked.identity !== database.identity) {
+    throw new EfcoreError(
+      'refused',
+      `Only dotnet ef can drop ${describeAddress(database)}, and the app's own code would have it drop ${describeAddress(picked)}.`,
+      'Have the app read its connection from configuration, or give a --connection that signs in with a password.',
+      1,
+    );
+  }
+  const ef = await session.toolchain.ef(link);
+  return () => ef.dropAppDatabase();
+}
+
+async function confirmByName({ host }: Session, { name }: Database): Promise<void> {
+  const typed = await host.ask?.(`Type the database's name, ${name}, to drop it`);
+  if (typed?.trim() !== name)
+    throw new EfcoreError('cancelled', `That is not ${name}.`, 'Nothing was changed.', 1);
+}
+
+async function offerSeeding(
+  session: Session,
+  seeders: readonly Seeder[],
+  { yes }: ResetOptions,
+): Promise<Seeder[]> {
+  // The others have just run, with the migrations.
+  const left = seeders.filter(({ name }) => name === 'app' || name === 'sql');
+  if (left.length === 0 || yes || !(await session.host.confirm?.('Seed the new database?'))) return [];
+  return chooseSeeders(session, left, undefined);
+}
+
+/** Backs up, drops and migrates a database that is not Production. A failure or interrupt puts the backup back. */
+export async function reset(options: ResetOptions = {}, host: Host = {}): Promise<ResetResult> {
+  refuseProductionEnvironment('reset', options.environment);
+  return withSession(options, host, async (session) => {
+    const { toolchain, log } = session;
+    const selected = await linksToChange(session, options);
+    const link = await locateDatabase(session, await oneDatabase(session, selected));
+    const { database } = link;
+    refuseUnsafe(session, link, options);
+    const backsUp = wantsBackup(session, options);
+    if (backsUp) requireDriver(link, WITHOUT_BACKUP);
+
+    const links = await linksSharing(session, link, selected);
+    const seeders = seedersOf(session, links);
+    const asked =
+      options.seed || options.method !== undefined
+        ? await chooseSeeders(session, seeders, options.method)
+        : null;
+    log(
+      `Server:   ${database.server} (${database.provider})\nDatabase: ${database.name}, from ${link.connection.source}`,
+    );
+    log(`Contexts: ${links.map(({ context }) => context.name).join(', ')}`);
+    if (!options.yes && !host.ask) throw needsYes(`This drops ${describeAddress(database)}.`);
+    if (!options.yes) await confirmByName(session, database);
+
+    // Whatever can fail without the database fails now: the build, and the making of each context.
+    const ready: { ef: Ef; context: DbContext; applied: string[] }[] = [];
+    for (const each of links) {
+      const ef = await toolchain.ef(each);
+      ready.push({
+        ef,
+        context: each.context,
+        applied: (await ef.listMigrations(false)).map(({ id }) => id),
+      });
+    }
+
+    const drop = await dropperOf(session, link);
+
+    const backup = await withDatabaseLock(session, link, async () => {
+      const taken = backsUp ? await backUpDatabase(session, link, 'reset') : null;
+      await undoing(
+        async () => {
+          log(`Dropping ${database.name}`);
+          await drop();
+          for (const { ef, context, applied } of ready) {
+            log(`Migrating ${context.name}`);
+            // Naming the last migration keeps model changes that are in none from stopping the reset.
+            await ef.update(applied.at(-1) ?? '0');
+          }
+        },
+        puttingBack(link, taken),
+      );
+      return taken;
+    });
+
+    const seeded = await runSeeders(
+      session,
+      asked ?? (await offerSeeding(session, seeders, options)),
+      options,
+    );
+    const contexts = ready.map(({ context, applied }) => ({ ...summaryOf(context), applied }));
+    return { server: database.server, database: database.name, backup: backup?.id ?? null, contexts, seeded };
+  });
+}

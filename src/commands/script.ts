@@ -1,0 +1,167 @@
+import { chmodSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { EfcoreError } from '../base/errors.js';
+import { relativePath } from '../base/paths.js';
+import { withPrivateFolder } from '../base/programs.js';
+import type { Ef } from '../dotnet/ef.js';
+import { resolveConnection } from '../workspace/connection.js';
+import { summaryOf } from '../workspace/context.js';
+import type { ContextSummary, DbContext } from '../workspace/context.js';
+import { readBytes } from '../workspace/files.js';
+import { writeAll } from '../workspace/write-files.js';
+import { skippedBy } from './branches/skipped-migrations.js';
+import { backUpFiles } from './database/backups.js';
+import { contextsOfMigration } from './database/contexts-of-migration.js';
+import { withSession } from './database/session.js';
+import type { Session } from './database/session.js';
+import { resolveMigration, sourceMigrations } from './database/state.js';
+import type { Host } from './host.js';
+import type { ScriptOptions } from './options.js';
+import { pickContext, selectContexts } from './select-contexts.js';
+import { versionOf } from './version.js';
+
+export interface ContextScript extends ContextSummary {
+  readonly file: string;
+  readonly kind: 'idempotent' | 'plain' | 'bundle';
+  /** The ids that it applies, or when `from` is after `to`, reverts. */
+  readonly migrations: readonly string[];
+  /** Older migrations that a database at `from` may lack, and which the range leaves out. */
+  readonly skipped: readonly string[];
+}
+
+export interface ScriptResult {
+  readonly contexts: readonly ContextScript[];
+  readonly warnings: readonly string[];
+}
+
+function bundleOf(ef: Ef): Promise<Buffer> {
+  return withPrivateFolder(async (folder) => {
+    const file = join(folder, 'efbundle.exe');
+    await ef.bundle(file);
+    return readFileSync(file);
+  });
+}
+
+async function fileFor(
+  { workspace, host }: Session,
+  context: DbContext,
+  options: ScriptOptions,
+  range: string | null,
+): Promise<string> {
+  const { root, home, config, contexts } = workspace;
+  if (options.file !== undefined) return relativePath(root, resolve(host.cwd ?? process.cwd(), options.file));
+  const stem = range ?? `v${await versionOf(workspace, context)}`;
+  const name = options.bundle
+    ? `efbundle-${stem}${process.platform === 'win32' ? '.exe' : ''}`
+    : `${stem}.sql`;
+  const folder = resolve(
+    root,
+    home,
+    config.scripts.outputPath.replaceAll('\\', '/'),
+    contexts.length > 1 ? context.type : '',
+  );
+  return relativePath(root, join(folder, name.replace(/[^\p{L}\p{N}._-]+/gu, '-')));
+}
+
+async function warnOfSkipped(
+  { workspace, warnings }: Session,
+  context: DbContext,
+  migrations: readonly string[],
+  from: string,
+): Promise<string[]> {
+  try {
+    const skipped = await skippedBy(workspace, context, migrations, from);
+    const [oldest] = skipped;
+    if (oldest === undefined) return [];
+    const start = migrations[migrations.indexOf(oldest) - 1] ?? '0';
+    warnings.add(
+      `The range skips ${skipped.join(', ')}: older than ${from}, but merged after it, so a database may lack it. An idempotent script with --from ${start} covers both cases.`,
+    );
+    return skipped;
+  } catch (error) {
+    if (!(error instanceof EfcoreError)) throw error;
+    warnings.add(`Whether the range skips an out-of-order migration was not checked. ${error.message}`);
+    return [];
+  }
+}
+
+async function writeScript(
+  session: Session,
+  context: DbContext,
+  options: ScriptOptions,
+): Promise<ContextScript> {
+  const { workspace, toolchain, warnings, environment } = session;
+  const { root, config } = workspace;
+  // Nothing connects, but the app may not start without its setting.
+  const connection = resolveConnection({ root, context, option: undefined, environment, env: process.env });
+  const ef = await toolchain.ef({ context, connection, environment });
+  const source = await sourceMigrations(session, context);
+  const all =
+    source.length > 0 && source.every(({ declared }) => declared)
+      ? source.map(({ id }) => id)
+      : (await ef.listMigrations(false)).map(({ id }) => id);
+
+  const from = resolveMigration(all, options.from ?? '0', context.name);
+  const to = options.to === undefined ? (all.at(-1) ?? '0') : resolveMigration(all, options.to, context.name);
+  const [start, end] = [all.indexOf(from) + 1, all.indexOf(to) + 1];
+  const migrations = start <= end ? all.slice(start, end) : all.slice(end, start).reverse();
+  if (start > end) warnings.add(`--from is after --to, so the script of ${context.name} is a rollback.`);
+  const skipped = start > 0 && start <= end ? await warnOfSkipped(session, context, all, from) : [];
+
+  let idempotent = config.scripts.idempotent && options.idempotent !== false && !options.bundle;
+  if (idempotent && context.provider === 'Sqlite') {
+    idempotent = false;
+    warnings.add(
+      "SQLite has no idempotent scripts, because its SQL has no conditions. The plain script runs once, on a database that is at the script's start.",
+    );
+  }
+  const content = options.bundle ? await bundleOf(ef) : Buffer.from(await ef.script(from, to, idempotent));
+  const isRange = options.from !== undefined || options.to !== undefined;
+  const file = await fileFor(session, context, options, isRange ? `${from}-to-${to}` : null);
+
+  const existing = readBytes(resolve(root, file), file);
+  if (existing && !existing.equals(content) && !options.bundle) {
+    // It may have been edited by hand.
+    const isOutside = /^(\.\.\/|\/|[a-z]:)/i.test(file);
+    const kept =
+      config.backup.enabled && !isOutside
+        ? await backUpFiles(session, { kind: 'script', reason: 'script', context }, [file])
+        : null;
+    warnings.add(`${file} was replaced${kept ? `; the old one is backup ${kept.id}` : ''}.`);
+  }
+  writeAll(root, new Map([[file, content]]));
+  if (options.bundle) chmodSync(resolve(root, file), 0o755);
+  return {
+    ...summaryOf(context),
+    file,
+    kind: options.bundle ? 'bundle' : idempotent ? 'idempotent' : 'plain',
+    migrations,
+    skipped,
+  };
+}
+
+/** Writes a SQL script or an EF bundle for each selected context. It builds, and needs no database. */
+export async function script(options: ScriptOptions = {}, host: Host = {}): Promise<ScriptResult> {
+  if (options.bundle && (options.from ?? options.to) !== undefined) {
+    throw new EfcoreError(
+      'bad-option',
+      'A bundle holds every migration, so it takes no --from or --to.',
+      'Name the target when you run the bundle.',
+    );
+  }
+  return withSession(options, host, async (session) => {
+    const { workspace } = session;
+    const selected = selectContexts(workspace, options, host);
+    const written = selected.filter(
+      ({ snapshot, classProject }) => snapshot !== null || classProject === null || selected.length === 1,
+    );
+    const named = [options.from, options.to].find((wanted) => wanted !== undefined && wanted !== '0');
+    let contexts = await contextsOfMigration(session, written, named);
+    if (options.file !== undefined && contexts.length > 1)
+      contexts = [await pickContext(workspace, contexts, 'One file holds the script of one context.', host)];
+
+    const scripts: ContextScript[] = [];
+    for (const context of contexts) scripts.push(await writeScript(session, context, options));
+    return { contexts: scripts };
+  });
+}

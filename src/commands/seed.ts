@@ -1,0 +1,49 @@
+import { uniqueBy } from '../base/collections.js';
+import type { SeedMethod } from '../workspace/seed-methods.js';
+import { linkOf, linksToChange } from './database/link.js';
+import { refuseProductionDatabase, refuseProductionEnvironment } from './database/production.js';
+import { chooseSeeders, runSeeders, seedersOf } from './database/seeding.js';
+import type { SeedRun } from './database/seeding.js';
+import { withSession } from './database/session.js';
+import { locateDatabase } from './database/locate-database.js';
+import type { Host } from './host.js';
+import type { SeedOptions } from './options.js';
+
+export interface SeedResult {
+  readonly methods: readonly SeedMethod[];
+  /** Empty under `list`. */
+  readonly runs: readonly SeedRun[];
+  readonly warnings: readonly string[];
+}
+
+/** Seeds a database that is not Production, by one of the methods that the project has. */
+export async function seed(options: SeedOptions = {}, host: Host = {}): Promise<SeedResult> {
+  if (!options.list) refuseProductionEnvironment('seed', options.environment);
+  return withSession(options, host, async (session) => {
+    const links = await linksToChange(session, options);
+    const seeders = seedersOf(session, links);
+    const methods = uniqueBy(seeders, ({ name, source }) => `${name} ${source}`).map(
+      ({ name, description, source }) => ({ name, description, source }),
+    );
+    if (options.list) return { methods, runs: [] };
+
+    for (const link of links) refuseProductionDatabase('seed', session, link);
+    const chosen = await chooseSeeders(session, seeders, options.method);
+    // An app may seed any of its contexts, and one with a computed connection has yet to be checked.
+    const apps = chosen.filter(({ name }) => name === 'app').map(({ link }) => link.context.startupProject);
+    const others = session.workspace.contexts.filter(
+      (context) => apps.includes(context.startupProject) && !links.some((link) => link.context === context),
+    );
+    const sharesName = (name: string): boolean =>
+      links.some(({ context }) => context.connectionStringName === name);
+    const reached = [
+      ...chosen.map(({ link }) => link),
+      ...others.map((context) =>
+        linkOf(session, context, sharesName(context.connectionStringName) ? options.connection : undefined),
+      ),
+    ];
+    for (const link of reached)
+      refuseProductionDatabase('seed', session, await locateDatabase(session, link));
+    return { methods, runs: await runSeeders(session, chosen, options) };
+  });
+}

@@ -1,0 +1,116 @@
+import { hostname } from 'node:os';
+import { EfcoreError } from '../base/errors.js';
+import type { TableName } from '../model/model.js';
+import type { Provider } from '../model/provider.js';
+
+/** Which database a connection string means. It holds no credentials. */
+export interface Address {
+  readonly provider: Provider;
+  /** `host:port`, or for SQLite the file's folder. */
+  readonly server: string;
+  /** For SQLite, the file's name. */
+  readonly name: string;
+  readonly isLocal: boolean;
+  /** Equal for two connection strings that mean the same database. */
+  readonly identity: string;
+}
+
+export interface History {
+  /** False when the server answers and has no such database. */
+  readonly exists: boolean;
+  readonly applied: readonly string[];
+  /** A row in `__EFMigrationsLock`. The servers' locks end with their session, so only SQLite can keep one. */
+  readonly locked: boolean;
+}
+
+export const NO_DATABASE: History = { exists: false, applied: [], locked: false };
+
+/** What a driver needs, besides the files in the backup's folder, to restore it. */
+export type BackupDetails = Readonly<Record<string, string>>;
+
+export interface Driver {
+  /** Creates nothing. With no table it says only whether the database exists. */
+  readonly readHistory: (table: TableName | null) => Promise<History>;
+  /** Runs batches on one connection. With `transaction`, a failure undoes what the database can undo. */
+  readonly runBatches: (batches: readonly string[], transaction: boolean) => Promise<void>;
+  /** Writes a backup into an empty folder. */
+  readonly backUp: (folder: string, id: string) => Promise<BackupDetails>;
+  /** Replaces the database, or creates it. */
+  readonly restore: (folder: string, details: BackupDetails) => Promise<void>;
+  /** Does nothing when there is no such database. */
+  readonly drop: () => Promise<void>;
+  readonly clearLock?: () => Promise<void>;
+}
+
+export interface Database extends Address {
+  /** Null when only `dotnet ef` can use the connection; `whyNoDriver` then says what is in the way. */
+  readonly driver: Driver | null;
+  readonly whyNoDriver: string | null;
+}
+
+/** A failure to connect. One that is not `definite` may be our driver's, where .NET's would get through. */
+export class ConnectionError extends EfcoreError {
+  constructor(
+    address: Address,
+    cause: string,
+    readonly definite: boolean,
+  ) {
+    super(
+      'database-unreachable',
+      `${describeAddress(address)} cannot be reached: ${cause}`,
+      'Check that the server is running, and the connection string.',
+    );
+  }
+}
+
+export const CONNECT_TIMEOUT_MS = 5000;
+
+export const NETWORK_FAILURE =
+  /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH|ETIMEDOUT|ETIMEOUT|ENOENT|timeout/i;
+
+export function describeAddress({
+  provider,
+  server,
+  name,
+}: Pick<Address, 'provider' | 'server' | 'name'>): string {
+  return provider === 'Sqlite'
+    ? `SQLite database ${name} in ${server}`
+    : `${provider} database ${name} on ${server}`;
+}
+
+function isLocalHost(host: string): boolean {
+  const loopback = /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?|\.|\(local\)|\(localdb\))$/i;
+  return loopback.test(host) || host.startsWith('/') || host.toLowerCase() === hostname().toLowerCase();
+}
+
+/** `endpoint` is `:5432`, or `\INSTANCE` for a named SQL Server. */
+export function serverAddress(provider: Provider, host: string, endpoint: string, name: string): Address {
+  const isLocal = isLocalHost(host);
+  const machine = isLocal && !/^(\(localdb\)|127\.(?!0\.0\.1$))/i.test(host) ? 'localhost' : host;
+  // SQL Server ignores case in database names. The others may not, and two names that differ are two databases.
+  const identity = `${provider} ${`${machine}${endpoint}`.toLowerCase()} ${provider === 'SqlServer' ? name.toLowerCase() : name}`;
+  return { provider, server: host + endpoint, name, isLocal, identity };
+}
+
+/** The ids in a history table's rows. EFCore.NamingConventions respells the column. */
+export function idsOf(rows: readonly object[], table: TableName): string[] {
+  return rows
+    .map((row) => {
+      const id: unknown = Object.entries(row).find(([column]) => /^migration_?id$/i.test(column))?.[1];
+      if (typeof id === 'string') return id;
+      throw new EfcoreError(
+        'bad-config',
+        `Table ${table.name} has no MigrationId column.`,
+        'Set database.historyTable in the config.',
+      );
+    })
+    .sort();
+}
+
+export function quoteName(name: string, open = '"', close = open): string {
+  return open + name.replaceAll(close, close + close) + close;
+}
+
+export function quoteText(text: string): string {
+  return quoteName(text, "'");
+}

@@ -1,0 +1,56 @@
+import { EfcoreError, messageOf } from '../base/errors.js';
+import { redact } from '../base/secrets.js';
+import type { Provider } from '../model/provider.js';
+import { describeAddress } from './database.js';
+import type { Database, Driver } from './database.js';
+import { Keywords } from './keywords.js';
+import { mysqlDatabase } from './mysql.js';
+import { postgresDatabase } from './postgres.js';
+import { sqliteDatabase } from './sqlite.js';
+import { sqlServerDatabase } from './sqlserver.js';
+
+const OPENERS: Readonly<
+  Record<Provider, (keywords: Keywords, folder: string, env: NodeJS.ProcessEnv) => Database>
+> = {
+  Sqlite: sqliteDatabase,
+  PostgreSQL: postgresDatabase,
+  MySql: mysqlDatabase,
+  SqlServer: sqlServerDatabase,
+};
+
+/** Every failure that leaves a driver is an EfcoreError with no password in it. */
+function guarded(driver: Driver, database: Database, connection: string): Driver {
+  const guard =
+    <Args extends unknown[], T>(method: (...args: Args) => Promise<T>) =>
+    async (...args: Args): Promise<T> => {
+      try {
+        return await method(...args);
+      } catch (error) {
+        const failure =
+          error instanceof EfcoreError
+            ? error
+            : new EfcoreError(
+                'database-failed',
+                `${describeAddress(database)}: ${messageOf(error)}`,
+                'Put right what the database names, then run this again.',
+              );
+        failure.message = redact(failure.message, [connection]);
+        failure.stack = `${failure.name}: ${failure.message}`;
+        throw failure;
+      }
+    };
+  return {
+    readHistory: guard(driver.readHistory),
+    runBatches: guard(driver.runBatches),
+    backUp: guard(driver.backUp),
+    restore: guard(driver.restore),
+    drop: guard(driver.drop),
+    clearLock: driver.clearLock && guard(driver.clearLock),
+  };
+}
+
+/** Reads a connection string, and does not connect yet. Relative paths in it start at `folder`. */
+export function databaseOf(provider: Provider, connection: string, folder: string): Database {
+  const database = OPENERS[provider](new Keywords(connection), folder, process.env);
+  return { ...database, driver: database.driver && guarded(database.driver, database, connection) };
+}
