@@ -10,7 +10,11 @@ const deployCore = (file, ...args) =>
   efcoreJson(root, ['deploy', '--context', 'core', '--connection', `Data Source=${file}`, ...args]);
 
 function expectShortFailure(args, code, patterns, env = {}) {
-  const { exitCode, error, all } = efcoreJson(root, ['deploy', '--context', 'core', ...args], env);
+  const { exitCode, error, all } = efcoreJson(
+    root,
+    ['deploy', '--context', 'core', '--connection', `Data Source=${newDatabase()}`, ...args],
+    env,
+  );
   expect({ exitCode, ...error }).toMatchObject({ exitCode: 2, code });
   for (const pattern of patterns) expect(`${error.message}\n${error.hint}`).toMatch(pattern);
   expect(all).not.toMatch(/ {2}at \S+\(/);
@@ -119,7 +123,7 @@ it('says what was applied before a migration failed', () => {
   expect(error).toMatchObject({
     code: 'migration-failed',
     message: expect.stringMatching(
-      /no such table: Missing[^]*Applied: \d+_CoreInitial\nStill pending: \d+_Broken/,
+      /no such table: Missing.*\nDELETE FROM Missing\nApplied: \d+_CoreInitial\nStill pending: \d+_Broken/,
     ),
   });
   expect(query(file, 'SELECT * FROM __CoreHistory')).toHaveLength(1);
@@ -184,10 +188,7 @@ describe('gives the cause and the fix for', () => {
       root,
       'libs/data/User.cs',
       (text) => text.replace('public int Id', 'public int Age { get; set; }\npublic int Id'),
-      () =>
-        expectShortFailure(['--connection', `Data Source=${newDatabase()}`], 'pending-model-changes', [
-          /dotnet ef migrations add/,
-        ]),
+      () => expectShortFailure([], 'pending-model-changes', [/dotnet ef migrations add/]),
     );
   });
 

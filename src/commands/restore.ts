@@ -114,7 +114,11 @@ async function restoreFiles(
   options: RestoreOptions,
 ): Promise<Backup | null> {
   const { workspace, toolchain } = session;
-  const context = ownerOf(backup, workspace.contexts);
+  // With its migrations deleted, a context is no longer found in the project that held them.
+  const orphan = workspace.contexts.find(
+    ({ qualifiedName, snapshot }) => qualifiedName === backup.context?.name && snapshot === null,
+  );
+  const context = ownerOf(backup, workspace.contexts) ?? orphan;
   if (!context || backup.kind === 'database') {
     throw new EfcoreError(
       'no-context',

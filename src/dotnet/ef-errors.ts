@@ -13,6 +13,16 @@ export function linesMarked(output: string, level: 'data' | 'error' | 'info' | '
     .map((line) => line.slice(prefix.length));
 }
 
+/** EF Core logs its errors as they happen, and ends with the exception's message. That, and the SQL that failed, are the cause. */
+function causeOf(output: string): string {
+  const errors = (output.match(/(?:^error:.*\r?\n?)+/gm) ?? []).map((block) =>
+    linesMarked(block, 'error').join('\n').trim(),
+  );
+  const last = errors.at(-1) ?? tailOf(output);
+  const statement = errors.slice(0, -1).findLast((error) => error.startsWith('Failed executing DbCommand'));
+  return statement === undefined ? last : [last, ...statement.split('\n').slice(1, 9)].join('\n');
+}
+
 const UNREACHABLE =
   /unable to open database file|Failed to connect|Unable to connect|network-related|Connection refused|No such host|Name or service not known|Login failed|password authentication failed|Access denied for user|transient failure|file is not a database/i;
 
@@ -23,7 +33,7 @@ const BAD_CONNECTION_STRING =
 export function explainEfFailure(output: string, context: DbContext, source: string): EfcoreError {
   const { name, designTimeProject, project } = context;
   const startup = designTimeProject.file ?? designTimeProject.folder;
-  const cause = linesMarked(output, 'error').join('\n').trim() || tailOf(output);
+  const cause = causeOf(output);
 
   if (cause.includes(`doesn't reference ${DESIGN_PACKAGE}`)) {
     const version = efVersionOf(project);

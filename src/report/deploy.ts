@@ -42,12 +42,12 @@ function writeTenants(page: Page, tenants: readonly TenantDeployment[]): void {
   const rows = tenants.map(({ name, contexts, error }) => [
     name,
     error ? 'FAILED' : 'ok',
-    error ? error.message.replace(/\s+/g, ' ') : summarise(contexts),
+    error ? (error.message.split('\n')[0] ?? '') : summarise(contexts),
   ]);
   page.table([['Tenant', 'Result', 'Detail'], ...rows]).gap();
   const failed = tenants.filter(({ ok }) => !ok).length;
   page.text(
-    `${plural(tenants.length, 'tenant')}, ${failed} failed.${failed > 0 ? ' Run it again to do only what is left.' : ''}`,
+    `${plural(tenants.length, 'tenant')}, ${failed} failed.${failed > 0 ? ' --json has each error in full. Run it again to do only what is left.' : ''}`,
   );
 }
 

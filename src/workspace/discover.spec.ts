@@ -270,6 +270,17 @@ describe('the config', () => {
     ]);
   });
 
+  it('cannot put extensions before core', async () => {
+    const contexts = [
+      { name: 'ShopContext', type: 'extensions' },
+      { name: 'OtherContext', type: 'core' },
+    ];
+    expect(await find({ ...two, [CONFIG]: { efcore: { contexts } } })).toMatchObject([
+      { type: 'core' },
+      { type: 'extensions' },
+    ]);
+  });
+
   it('warns of a misspelt key and of a context that is not there', async () => {
     const { warnings } = await openWorkspace(
       folderWith({
