@@ -4,6 +4,7 @@ import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const require = createRequire(import.meta.url);
@@ -19,6 +20,9 @@ for (const file of readdirSync('src', { recursive: true })) {
 const grammar = require.resolve('tree-sitter-c-sharp/tree-sitter-c_sharp.wasm');
 cpSync(grammar, 'dist/model/csharp/tree-sitter-c_sharp.wasm');
 cpSync(join(dirname(grammar), 'LICENSE'), 'dist/model/csharp/tree-sitter-c_sharp.LICENSE');
+
+buildSync({ entryPoints: ['src/base/zod.ts'], outfile: 'dist/base/zod.js', bundle: true, platform: 'node' });
+cpSync(join(dirname(require.resolve('zod/package.json')), 'LICENSE'), 'dist/base/zod.LICENSE');
 
 const z = require('zod/mini');
 const { configSchema } = require('../dist/workspace/config-schema.js');

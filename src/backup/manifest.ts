@@ -1,4 +1,4 @@
-import * as z from 'zod/mini';
+import * as z from '../base/zod.js';
 import { PROVIDERS } from '../model/provider.js';
 
 export const MANIFEST_FILE = 'manifest.json';
@@ -10,7 +10,7 @@ const innerPath = z.string().check(z.refine((path) => !/^([/\\]|[a-z]:)|(^|[/\\]
 export const manifestSchema = z.object({
   formatVersion: z.literal(MANIFEST_VERSION),
   kind: z.enum(['database', 'migrations', 'script']),
-  createdAt: z.iso.datetime(),
+  createdAt: z.string().check(z.refine((date) => !Number.isNaN(Date.parse(date)))),
   /** What was about to happen: `reset`, `rollback`, `restore`, ... */
   reason: z.string(),
   /** What it is a backup of, in words. Retention keeps the newest for each kind and subject. */

@@ -26,12 +26,15 @@ export async function readRefs(root: string): Promise<Refs> {
   const format = `--format=${FIELDS.map((field) => `%(${field})`).join('%00')}`;
   const [listing, config] = await Promise.all([
     git(root, ['for-each-ref', format, 'refs/heads', 'refs/remotes', 'refs/tags']),
-    git(root, ['config', '--get-regexp', '^remote\\..*\\.fetch$']),
+    // The second key is always there, which spares the 50 ms that simple-git waits after a silent command.
+    git(root, ['config', '--get-regexp', '^remote\\..*\\.fetch$|^core\\.repositoryformatversion$']),
   ]);
-  const fetches = linesOf(config).map((line) => ({
-    remote: line.slice('remote.'.length, line.lastIndexOf('.fetch ')),
-    wide: /refs\/(heads\/)?\*:/.test(line),
-  }));
+  const fetches = linesOf(config)
+    .filter((line) => line.startsWith('remote.'))
+    .map((line) => ({
+      remote: line.slice('remote.'.length, line.lastIndexOf('.fetch ')),
+      wide: /refs\/(heads\/)?\*:/.test(line),
+    }));
   const remotes = [...new Set(fetches.map(({ remote }) => remote))].sort(
     (a, b) => Number(b === 'origin') - Number(a === 'origin'),
   );
@@ -67,10 +70,6 @@ export async function readRefs(root: string): Promise<Refs> {
     remoteDefault: narrow ? null : remoteDefault,
     narrowRemote: narrow ? first : null,
   };
-}
-
-export async function isShallow(root: string): Promise<boolean> {
-  return (await git(root, ['rev-parse', '--is-shallow-repository'])).trim() === 'true';
 }
 
 /** The commit that a tag, hash or other revision names. */

@@ -21,6 +21,11 @@ function gitFolderOf(worktree: string): string {
   return resolve(worktree, readIfPresent(dotGit).replace(/^gitdir:\s*/, ''));
 }
 
+export function isShallow(root: string): boolean {
+  const gitFolder = gitFolderOf(root);
+  return existsSync(resolve(gitFolder, readIfPresent(join(gitFolder, 'commondir')), 'shallow'));
+}
+
 /** The worktrees that exist on disk and have a commit. */
 export async function listWorktrees(root: string): Promise<Worktree[]> {
   const ownGitFolder = realpathSync.native(gitFolderOf(root));

@@ -1,4 +1,4 @@
-import * as z from 'zod/mini';
+import * as z from '../base/zod.js';
 import { PROVIDERS } from '../model/provider.js';
 
 const text = z.string().check(z.minLength(1));

@@ -1,4 +1,4 @@
-import * as z from 'zod/mini';
+import * as z from '../base/zod.js';
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { sameText } from '../base/text.js';
@@ -67,7 +67,8 @@ export function parseConfig(text: string | null, file: string): { config: Config
     return { config: result.data, warnings: unknown.map((problem) => `${file}: ${problem}`) };
 
   const problems = result.error.issues.map(
-    (issue) => `${z.core.toDotPath([CONFIG_KEY, ...issue.path])} ${expectation(issue)}`,
+    (issue) =>
+      `${CONFIG_KEY + issue.path.map((part) => (typeof part === 'number' ? `[${part}]` : `.${String(part)}`)).join('')} ${expectation(issue)}`,
   );
   throw new EfcoreError(
     'bad-config',

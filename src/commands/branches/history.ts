@@ -9,9 +9,9 @@ import type { Checkout } from '../../git/checkouts.js';
 import { CommitGraph } from '../../git/commit-graph.js';
 import { gitEnvironment } from '../../git/git.js';
 import { ObjectReader } from '../../git/objects.js';
-import { isShallow, readRefs, resolveCommit } from '../../git/refs.js';
+import { readRefs, resolveCommit } from '../../git/refs.js';
 import type { Refs } from '../../git/refs.js';
-import { listWorktrees } from '../../git/worktrees.js';
+import { isShallow, listWorktrees } from '../../git/worktrees.js';
 import { isProjectFileName, mayBeMigrationFile } from '../../model/migration/file-names.js';
 import { isSourcePath, textReader } from '../../workspace/files.js';
 import { parseJsonObject, valueIn } from '../../workspace/json.js';
@@ -84,12 +84,8 @@ async function readHistory(
   objects: ObjectReader,
 ): Promise<History> {
   const { root, config } = workspace;
-  const [refs, worktrees, shallow] = await Promise.all([
-    readRefs(root),
-    listWorktrees(root),
-    isShallow(root),
-  ]);
-  if (shallow) {
+  const [refs, worktrees] = await Promise.all([readRefs(root), listWorktrees(root)]);
+  if (isShallow(root)) {
     throw new EfcoreError(
       'shallow-clone',
       'This is a shallow clone, so merge bases cannot be trusted.',
