@@ -18,6 +18,18 @@ export { backup } from './commands/backup.js';
 export type { BackupResult, BackupSummary } from './commands/backup.js';
 export { restore } from './commands/restore.js';
 export type { RestoreResult } from './commands/restore.js';
+export { lint } from './commands/lint.js';
+export type { LintResult } from './commands/lint.js';
+export type { AcceptedFinding, Finding } from './analysis/lint/run-rules.js';
+export { migration } from './commands/migration.js';
+export type { MigrationResult } from './commands/migration.js';
+export type { CarriedStatement } from './commands/rewrite/replacement.js';
+export { suggestMigration } from './commands/suggest-migration.js';
+export type { Suggestion } from './commands/suggest-migration.js';
+export { rebaseSnapshot } from './commands/rebase-snapshot.js';
+export type { ContextRebase, RebaseSnapshotResult } from './commands/rebase-snapshot.js';
+export { recover } from './commands/recover.js';
+export type { RecoverResult } from './commands/recover.js';
 export { findContexts } from './commands/find-contexts.js';
 export type { FoundContext } from './commands/find-contexts.js';
 export { init } from './commands/init.js';
@@ -32,6 +44,10 @@ export type {
   ConflictsOptions,
   DeployOptions,
   InitOptions,
+  LintOptions,
+  MigrationOptions,
+  RebaseSnapshotOptions,
+  RecoverOptions,
   ResetOptions,
   RestoreOptions,
   ScanOptions,
@@ -39,6 +55,7 @@ export type {
   SeedOptions,
   SelectionOptions,
   StatusOptions,
+  SuggestOptions,
 } from './commands/options.js';
 export type { ContextSummary } from './workspace/context.js';
 export { EfcoreError } from './base/errors.js';
@@ -70,6 +87,8 @@ export { compareModels } from './analysis/compare.js';
 export type { Comparison } from './analysis/compare.js';
 export { diffModels } from './analysis/diff.js';
 export type { Level } from './analysis/level.js';
+export { mergeSnapshots } from './analysis/merge/merge-snapshots.js';
+export type { MergeOptions, SnapshotMerge } from './analysis/merge/merge-snapshots.js';
 export { mergeOrder } from './analysis/merge-order.js';
 export type { MergeCandidate } from './analysis/merge-order.js';
 export type { Clash } from './analysis/overlaps.js';

@@ -1,6 +1,7 @@
 // Compiles src/ to dist/, and adds the files that tsc does not write.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -23,6 +24,12 @@ cpSync(join(dirname(grammar), 'LICENSE'), 'dist/model/csharp/tree-sitter-c_sharp
 
 buildSync({ entryPoints: ['src/base/zod.ts'], outfile: 'dist/base/zod.js', bundle: true, platform: 'node' });
 cpSync(join(dirname(require.resolve('zod/package.json')), 'LICENSE'), 'dist/base/zod.LICENSE');
+
+const code = readdirSync('dist', { recursive: true }).filter((file) => file.endsWith('.js'));
+const digest = code
+  .sort()
+  .reduce((hash, file) => hash.update(readFileSync(join('dist', file))), createHash('sha1'));
+writeFileSync('dist/code-digest.txt', digest.digest('hex'));
 
 const z = require('zod/mini');
 const { configSchema } = require('../dist/workspace/config-schema.js');

@@ -52,7 +52,9 @@ const commands = source
     const own = properties.filter((property) => !docOf(property).argument).map(flagOf);
     const positionals = properties
       .filter((property) => docOf(property).argument)
-      .map((property) => property.getName());
+      .map((property) =>
+        property.hasQuestionToken() ? `[${property.getName()}]` : `<${property.getName()}>`,
+      );
     const shared = outputFlags.filter(({ name }) => !own.some((flag) => flag.name === name));
     return { command, description, alias, positionals, own, flags: [...own, ...shared] };
   });

@@ -1,5 +1,6 @@
 /** One-line definitions of a model's objects. Equal objects have equal definitions. */
 import { compareText } from '../base/text.js';
+import type { Operation } from '../model/migration/operations.js';
 import { qualifiedName } from '../model/model.js';
 import type { CheckConstraint, Column, Facets, ForeignKey, Index, Key, Sequence } from '../model/model.js';
 
@@ -46,4 +47,18 @@ export function describeCheck({ sql, facets }: CheckConstraint): string {
 
 export function describeSequence({ clrType, facets }: Sequence): string {
   return withFacets(clrType, facets);
+}
+
+/** `AddColumn Users.Email`, or for SQL and unknown code the start of its text. */
+export function describeOperation(operation: Operation): string {
+  const place = [
+    'schema' in operation && operation.schema,
+    'table' in operation && operation.table,
+    'name' in operation && operation.name,
+  ].filter(Boolean);
+  const text = operation.text.replace(/^migrationBuilder\.Sql/, '');
+  const subject = place.length > 0 ? place.join('.') : text.length > 64 ? `${text.slice(0, 61)}...` : text;
+  const renamed = 'newName' in operation ? ` to ${operation.newName}` : '';
+  const when = operation.conditions.length > 0 ? ` when ${operation.conditions.join(' and ')}` : '';
+  return `${operation.kind} ${subject}${renamed}${when}`;
 }

@@ -1,29 +1,12 @@
-import type { ColumnDefinition, Operation } from '../model/migration/operations.js';
+import type { Operation } from '../model/migration/operations.js';
 import { qualifiedName } from '../model/model.js';
 import type { Provider } from '../model/provider.js';
 import { sqlCode } from '../model/sql.js';
+import { mayNotFit } from './column-types.js';
 
 export interface Loss {
   readonly line: number;
   readonly description: string;
-}
-
-/** A type's name and its limits, with none as the largest. */
-function sizeOf({ type, clrType, facets }: ColumnDefinition): { family: string; limits: number[] } {
-  const [, name = '', inType] =
-    /^([^(]*)(?:\((\d[\d, ]*)\))?/.exec((type ?? clrType ?? '').toLowerCase()) ?? [];
-  const family = /char|text|string/.test(name) ? 'text' : name.trim();
-  return { family, limits: (inType ?? facets.maxLength ?? 'Infinity').split(',').map(Number) };
-}
-
-const INTEGERS = ['tinyint', 'smallint', 'mediumint', 'int', 'integer', 'bigint'];
-
-function mayNotFit(before: ColumnDefinition, after: ColumnDefinition): boolean {
-  const [old, now] = [sizeOf(before), sizeOf(after)];
-  if (INTEGERS.includes(old.family) && INTEGERS.includes(now.family))
-    return INTEGERS.indexOf(now.family) < INTEGERS.indexOf(old.family);
-  if (old.family !== now.family) return old.family !== '';
-  return now.limits.some((limit, at) => limit < (old.limits[at] ?? 0));
 }
 
 const DESTRUCTIVE_SQL =

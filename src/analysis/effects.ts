@@ -1,5 +1,5 @@
 import type { ForeignKeyDefinition, KeyDefinition, Operation } from '../model/migration/operations.js';
-import { inTable } from './changes.js';
+import { inTable, objectKey, ownerKey, subjectOf } from './changes.js';
 import type { Change, ChangeKind } from './changes.js';
 
 function keyChange(kind: ChangeKind, place: Partial<Change>, { name, columns }: KeyDefinition): Change {
@@ -30,7 +30,7 @@ const PLAIN: Partial<Record<Operation['kind'], ChangeKind>> = {
   DropSequence: 'drop-sequence',
 };
 
-function changesOf(operation: Operation): Change[] {
+export function changesOf(operation: Operation): Change[] {
   const schema = 'schema' in operation ? operation.schema : null;
   const table = 'table' in operation ? operation.table : null;
   const place = table !== null ? inTable({ schema, name: table }) : schema !== null ? { schema } : {};
@@ -101,4 +101,35 @@ export function effectOf(id: string, up: readonly Operation[]): Effect {
     changes: up.flatMap(changesOf),
     complete: up.length > 0 && up.every(({ kind }) => kind !== 'Sql' && kind !== 'Unknown'),
   };
+}
+
+/** The objects that some changes reach. A table that is added, dropped or renamed reaches all that is in it. */
+export class Reach {
+  private readonly objects = new Set<string>();
+  private readonly tables = new Set<string>();
+
+  constructor(changes: readonly Change[]) {
+    for (const change of changes) {
+      const { kind, newName, newSchema } = change;
+      this.objects.add(Reach.keyOf(change));
+      if (/^(add|drop|rename)-table$/.test(kind)) this.tables.add(ownerKey(change));
+      if (kind === 'rename-table') this.tables.add(ownerKey({ kind, schema: newSchema, table: newName }));
+      if (kind === 'rename-column') this.objects.add(objectKey({ ...change, name: newName }));
+    }
+  }
+
+  /** Operations do not always say which seed row they mean, so a table's rows count as one object. */
+  private static keyOf(change: Change): string {
+    return objectKey(subjectOf(change) === 'seed-row' ? { ...change, name: undefined } : change);
+  }
+
+  has(change: Change): boolean {
+    return this.objects.has(Reach.keyOf(change)) || this.tables.has(ownerKey(change));
+  }
+}
+
+/** The changes between two models that none of the operations accounts for. Model settings need no operation. */
+export function unexplained(changes: readonly Change[], operations: readonly Operation[]): Change[] {
+  const reach = new Reach(operations.flatMap(changesOf));
+  return changes.filter((change) => subjectOf(change) !== 'model' && !reach.has(change));
 }

@@ -195,3 +195,12 @@ export function findClashes(
 export function levelOf(changes: readonly Change[], clashes: readonly Clash[]): Level {
   return highest([changes.length > 0 ? 'LOW' : 'NONE', ...clashes.map(({ level }) => level)]);
 }
+
+/** A clash in words, with each side's definition on a line of its own. */
+export function describeClash(clash: Clash, ourName: string, theirName: string): string {
+  const { level, schema, table, column, reason, ours, theirs } = clash;
+  const place = [schema, table, column].filter((part) => part !== undefined).join('.');
+  const definitions =
+    ours === undefined || theirs === undefined ? [] : [`  ${ourName}: ${ours}`, `  ${theirName}: ${theirs}`];
+  return [`${level} ${place} with ${theirName}: ${reason}`, ...definitions].join('\n');
+}

@@ -2,6 +2,7 @@ import type { Model } from '../model/model.js';
 import { objectKey, ownerKey } from './changes.js';
 import type { Change } from './changes.js';
 import { itemisedChanges } from './diff.js';
+import { Reach } from './effects.js';
 import type { Effect } from './effects.js';
 
 export interface DesignerFacts {
@@ -19,17 +20,8 @@ export interface DesignerFacts {
  * It needs no history, so it also sees a branch that was rebased, where no merge commit is left.
  */
 export function changesUnknownTo({ designer, base, changes, effects }: DesignerFacts): Change[] {
-  const own = [...changes, ...effects.flatMap((effect) => effect.changes)];
-  const ownKeys = new Set(own.map(objectKey));
-  const ownTables = new Set(own.filter(({ kind }) => /^(add|drop|rename)-table$/.test(kind)).map(ownerKey));
-  for (const change of own) {
-    const { kind, newName, newSchema } = change;
-    if (kind === 'rename-column') ownKeys.add(objectKey({ ...change, name: newName }));
-    if (kind === 'rename-table') ownTables.add(ownerKey({ kind, schema: newSchema, table: newName }));
-  }
-  return itemisedChanges(designer, base).filter(
-    (change) => !ownKeys.has(objectKey(change)) && !ownTables.has(ownerKey(change)),
-  );
+  const own = new Reach([...changes, ...effects.flatMap((effect) => effect.changes)]);
+  return itemisedChanges(designer, base).filter((change) => !own.has(change));
 }
 
 /** The tables and columns that a branch's migrations create although the base already has them. */

@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileNameOf } from '../base/paths.js';
 import type { Backup } from './manifest.js';
@@ -7,11 +7,11 @@ import type { Backup } from './manifest.js';
  * Copies files into a backup's folder, and gives their paths by their new names. With a number in front and
  * `.bak` behind, no copy is compiled, or taken by EF Core for the snapshot, even inside a project.
  */
-export function copyInto(folder: string, root: string, paths: readonly string[]): Map<string, string> {
+export function copyInto(folder: string, contents: ReadonlyMap<string, Buffer>): Map<string, string> {
   return new Map(
-    paths.map((path, at) => {
+    [...contents].map(([path, content], at) => {
       const name = `${at + 1}-${fileNameOf(path).slice(-200)}.bak`;
-      copyFileSync(join(root, path), join(folder, name));
+      writeFileSync(join(folder, name), content, { mode: 0o600 });
       return [name, path];
     }),
   );

@@ -9,7 +9,7 @@ const innerPath = z.string().check(z.refine((path) => !/^([/\\]|[a-z]:)|(^|[/\\]
 
 export const manifestSchema = z.object({
   formatVersion: z.literal(MANIFEST_VERSION),
-  kind: z.enum(['database', 'migrations', 'script']),
+  kind: z.enum(['database', 'migrations', 'script', 'files']),
   createdAt: z.string().check(z.refine((date) => !Number.isNaN(Date.parse(date)))),
   /** What was about to happen: `reset`, `rollback`, `restore`, ... */
   reason: z.string(),

@@ -34,6 +34,12 @@ export type ErrorCode =
   | 'refused'
   | 'pending-migrations'
   | 'blocked'
+  | 'lint-findings'
+  | 'bad-name'
+  | 'hand-written'
+  | 'dirty-tree'
+  | 'merge-conflicts'
+  | 'unfinished-rewrite'
   | 'unexpected';
 
 /** A failure that the user can act on: `message` gives the cause, `hint` the next step. */

@@ -63,16 +63,28 @@ export function lineEndOf(text: string): '\n' | '\r\n' {
   return text.includes('\r\n') ? '\r\n' : '\n';
 }
 
+/** Text that already has these line ends is left as it is, mixed ones included. */
+export function withLineEnds(text: string, lineEnd: string): string {
+  return lineEndOf(text) === lineEnd ? text : text.replace(/\r?\n/g, lineEnd);
+}
+
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split('\n').length;
 }
 
+/** The line of the first conflict marker. */
+export function conflictLineIn(text: string): number | null {
+  const marker =
+    text.includes('<<<<<<<') || text.includes('>>>>>>>') ? /^(?:<{7,}|>{7,})(?: |\r?$)/m.exec(text) : null;
+  return marker && lineAt(text, marker.index);
+}
+
 export function rejectConflictMarkers(text: string, file: string): void {
-  const marker = /^(?:<{7}|>{7})(?: |\r?$)/m.exec(text);
-  if (!marker) return;
+  const line = conflictLineIn(text);
+  if (line === null) return;
   throw unreadable(
     file,
-    lineAt(text, marker.index),
+    line,
     'the file holds git conflict markers.',
     'Resolve the conflict in this file, or abort the merge.',
   );
@@ -89,6 +101,12 @@ export function sameText(a: string, b: string): boolean {
 
 export function plural(count: number, noun: string, many = `${noun}s`): string {
   return `${count} ${count === 1 ? noun : many}`;
+}
+
+/** `a, b, c and 2 more`, without repeats. */
+export function listOf(items: readonly string[], shown = 3): string {
+  const all = [...new Set(items)];
+  return all.slice(0, shown).join(', ') + (all.length > shown ? ` and ${all.length - shown} more` : '');
 }
 
 /** `Shop.Data.ShopContext` gives `ShopContext`. */

@@ -21,4 +21,5 @@ export {
   ZodMiniObject,
   ZodMiniOptional,
   ZodMiniPrefault,
+  ZodMiniRecord,
 } from 'zod/mini';

@@ -1,13 +1,17 @@
 import { EfcoreError } from '../base/errors.js';
+import { conflictedRefusal } from '../git/operation.js';
 import { plural } from '../base/text.js';
 import type { Host } from '../commands/host.js';
 import type * as Options from '../commands/options.js';
-import { verdictOf, writeConflicts, writeScan } from '../report/branches.js';
+import { writeConflicts, writeScan } from '../report/branches.js';
+import { conflictsRefusal, lintRefusal } from '../report/refusals.js';
 import { writeBackup, writeReset, writeRestore, writeScript, writeSeed } from '../report/databases.js';
 import { writeDeploy } from '../report/deploy.js';
 import { writeInit } from '../report/init.js';
+import { writeLint } from '../report/lint.js';
 import { writeDiff, writeModel } from '../report/model.js';
 import type { Page } from '../report/page.js';
+import { writeMergeDriver, writeMigration, writeRebase, writeRecover } from '../report/rewrites.js';
 import { writeStatus } from '../report/status.js';
 
 export interface OptionsOf {
@@ -21,6 +25,12 @@ export interface OptionsOf {
   script: Options.ScriptOptions;
   backup: Options.BackupOptions;
   restore: Options.RestoreOptions;
+  lint: Options.LintOptions;
+  migration: Options.MigrationOptions;
+  'rebase-snapshot': Options.RebaseSnapshotOptions;
+  recover: Options.RecoverOptions;
+  'merge-driver': Options.MergeDriverOptions;
+  hook: Options.HookOptions;
   model: Options.ModelOptions;
   diff: Options.DiffOptions;
 }
@@ -51,11 +61,55 @@ export const COMMANDS: {
   },
   async conflicts(options, host) {
     const result = await (await import('../commands/conflicts.js')).conflicts(options, host);
-    const outcome = { result, write: (page: Page) => writeConflicts(page, result, options) };
-    if (!result.blocked || result.overriddenBy !== null) return outcome;
-    const hint =
-      'Resolve the overlaps and generate the migration again on top of the target. --force overrides the check.';
-    return { ...outcome, refusal: new EfcoreError('blocked', verdictOf(result), hint, 1) };
+    return {
+      result,
+      write: (page) => writeConflicts(page, result, options),
+      refusal: conflictsRefusal(result),
+    };
+  },
+  async lint(options, host) {
+    const result = await (await import('../commands/lint.js')).lint(options, host);
+    return {
+      result,
+      write: (page) => writeLint(page, result, options),
+      refusal: options.force ? undefined : lintRefusal(result),
+    };
+  },
+  async hook(options, host) {
+    const result = await (await import('../commands/hook.js')).hook(options, host);
+    const { lint, conflicts, notices } = result;
+    const refusal = (lint && lintRefusal(lint)) ?? (conflicts && conflictsRefusal(conflicts)) ?? undefined;
+    const write = (page: Page): void => {
+      if (lint && lint.findings.length + lint.warnings.length > 0) writeLint(page, lint, options);
+      if (conflicts?.blocked) writeConflicts(page.gap(), conflicts, options);
+      for (const notice of notices) page.gap().text(notice, 0, 2);
+      if (refusal) page.gap().text('efcore stopped this commit. --no-verify skips the check.');
+    };
+    return { result, write, refusal };
+  },
+  async migration(options, host) {
+    const result = await (await import('../commands/migration.js')).migration(options, host);
+    return { result, write: (page) => writeMigration(page, result) };
+  },
+  async 'rebase-snapshot'(options, host) {
+    const result = await (await import('../commands/rebase-snapshot.js')).rebaseSnapshot(options, host);
+    return {
+      result,
+      write: (page) => writeRebase(page, result),
+      refusal: result.dryRun ? undefined : conflictedRefusal(result.conflicts),
+    };
+  },
+  async recover(options, host) {
+    const result = await (await import('../commands/recover.js')).recover(options, host);
+    return { result, write: (page) => writeRecover(page, result) };
+  },
+  async 'merge-driver'(options, host) {
+    const result = await (await import('../commands/merge-driver.js')).mergeDriver(options, host);
+    return {
+      result,
+      write: (page) => writeMergeDriver(page, result),
+      refusal: conflictedRefusal(result.merged ? [] : [result.file]),
+    };
   },
   async deploy(options, host) {
     const result = await (await import('../commands/deploy.js')).deploy(options, host);

@@ -4,15 +4,12 @@ import type { CommandFlags } from './flags.js';
 
 export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
   init: {
-    description: 'Register the plugin, record the contexts in the config and have git ignore local files.',
+    description:
+      "Register the plugin, record the contexts in the config, and set up git's hooks and merge driver.",
     arguments: [],
     flags: [
       { name: 'context', description: 'The context to use when a command must pick one.', value: 'name' },
-      {
-        name: 'hooks',
-        description: 'Leave git hooks alone. This version installs none in any case.',
-        negated: true,
-      },
+      { name: 'hooks', description: 'Leave git hooks alone.', negated: true },
       { name: 'dryRun', description: 'Show what would change, and write nothing.', binOnly: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
@@ -65,6 +62,43 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     flags: [
       { name: 'branch', description: 'Check this branch in place of the current one.', value: 'name' },
       { name: 'force', description: 'Print the same report, and exit 0 even when blocked.' },
+      {
+        name: 'target',
+        description: 'The branch to merge into. Nx keeps `--target` for itself, so use `--against` there.',
+        value: 'branch',
+        alias: 'against',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  lint: {
+    description: "Check the branch's own migrations, and exit 1 on a HIGH or CRITICAL finding.",
+    arguments: [],
+    flags: [
+      { name: 'staged', description: 'Check the files as they are staged.' },
+      {
+        name: 'all',
+        description: 'Check every migration, published ones too. Under `nx affected`, put it after `--`.',
+      },
+      {
+        name: 'fix',
+        description: 'Repair stale Designers first. Published ones are repaired only with `--all`.',
+      },
+      { name: 'force', description: 'Print the same report, and exit 0 whatever is found.' },
       {
         name: 'target',
         description: 'The branch to merge into. Nx keeps `--target` for itself, so use `--against` there.',
@@ -397,9 +431,177 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'verbose', description: 'Show more detail.' },
     ],
   },
+  migration: {
+    description: "Add the branch's migration, or recreate it with the model's latest changes.",
+    arguments: [],
+    flags: [
+      { name: 'name', description: 'The whole name, in place of the one from the pattern.', value: 'name' },
+      { name: 'apply', description: 'Do not apply it to the local database.', negated: true },
+      {
+        name: 'force',
+        description: 'Recreate and apply without asking, even when the model has not changed.',
+      },
+      {
+        name: 'crossCheck',
+        description: 'Write it even when it collides with the target or another branch.',
+        negated: true,
+      },
+      { name: 'rebaseFirst', description: 'Run rebase-snapshot first.' },
+      { name: 'remove', description: "Take the branch's newest migration away." },
+      { name: 'separate', description: "Add a second migration, and leave the branch's first as it is." },
+      {
+        name: 'allowEmpty',
+        description: 'Add a migration although the model has not changed, to write SQL in.',
+      },
+      {
+        name: 'description',
+        description:
+          "What the migration does, in a few words. By default it is made from the model's changes.",
+        value: 'text',
+      },
+      {
+        name: 'target',
+        description: 'The branch to merge into. Nx keeps `--target` for itself, so use `--against` there.',
+        value: 'branch',
+        alias: 'against',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'allowRemote', description: 'Allow a change to a database that is not on this machine.' },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      { name: 'yes', description: 'Go ahead without asking.' },
+      { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  'rebase-snapshot': {
+    description: "Bring the target in, and put the branch's migrations after the target's.",
+    arguments: [],
+    flags: [
+      {
+        name: 'name',
+        description: "The new migration's whole name. By default it keeps the old description.",
+        value: 'name',
+      },
+      {
+        name: 'keepMigrations',
+        description: 'Keep each migration and its body, under a later id and with a correct Designer.',
+      },
+      {
+        name: 'database',
+        description: 'What to do about a local database that has applied an id which goes.',
+        value: 'way',
+        choices: ['history', 'rollback', 'skip'],
+      },
+      { name: 'dryRun', description: 'Show the plan, and change nothing.' },
+      {
+        name: 'target',
+        description: 'The branch to merge into. Nx keeps `--target` for itself, so use `--against` there.',
+        value: 'branch',
+        alias: 'against',
+      },
+      { name: 'allowRemote', description: 'Allow a change to a database that is not on this machine.' },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'yes', description: 'Go ahead without asking.' },
+      { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  recover: {
+    description: 'Undo or finish a rewrite of migrations that was killed.',
+    arguments: [],
+    flags: [
+      { name: 'undo', description: 'Put the files, the index and the database back.' },
+      { name: 'finish', description: 'Put them back, then run the command again.' },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  'merge-driver': {
+    description: 'Merge three versions of a snapshot into the second. git calls it with %O %A %B %P.',
+    arguments: ['<base>', '<ours>', '<theirs>', '[path]'],
+    flags: [
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  hook: {
+    description: 'Run the checks that the config sets for a git hook.',
+    arguments: ['<name>'],
+    flags: [
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
   model: {
     description: 'Show the tables of a snapshot or Designer, or the operations of a migration.',
-    arguments: ['file'],
+    arguments: ['<file>'],
     flags: [
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
@@ -409,7 +611,7 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
   },
   diff: {
     description: 'Show what changes from one snapshot or Designer to another.',
-    arguments: ['before', 'after'],
+    arguments: ['<before>', '<after>'],
     flags: [
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },

@@ -13,6 +13,7 @@ export interface Flag {
 export interface CommandFlags {
   readonly description: string;
   readonly alias?: string;
+  /** As usage shows them: `<needed>`, `[optional]`. */
   readonly arguments: readonly string[];
   readonly flags: readonly Flag[];
 }

@@ -39,13 +39,22 @@ export async function runProgram(argv: readonly string[], cwd: string): Promise<
       .command(name)
       .description(description)
       .aliases(alias === undefined ? [] : [alias]);
-    for (const positional of positionals) command.argument(`<${positional}>`);
+    for (const positional of positionals) command.argument(positional);
     for (const flag of flags) command.addOption(optionOf(flag));
     command.action(async () => {
-      const given = Object.fromEntries(positionals.map((positional, at) => [positional, command.args[at]]));
+      const given = Object.fromEntries(
+        positionals.map((positional, at) => [positional.slice(1, -1), command.args[at]]),
+      );
       exitCode = await runCommand(name as CommandName, { ...command.opts(), ...given }, terminalHost(cwd));
     });
   }
+
+  program
+    .command('mcp')
+    .description(
+      'Serve suggest_migration, status, scan, conflicts and lint over MCP, on standard input and output.',
+    )
+    .action(async () => (await import('../mcp/server.js')).serve(version(), terminalHost(cwd, false)));
 
   try {
     await program.parseAsync(argv, { from: 'user' });

@@ -11,7 +11,7 @@ import { selectContexts } from './select-contexts.js';
 
 export interface BackupSummary {
   readonly id: string;
-  readonly kind: 'database' | 'migrations' | 'script';
+  readonly kind: 'database' | 'migrations' | 'script' | 'files';
   readonly createdAt: string;
   readonly reason: string;
   readonly subject: string;

@@ -1,8 +1,11 @@
 import { highest, isBlocking } from '../analysis/level.js';
 import type { Level } from '../analysis/level.js';
-import type { ContextSummary } from '../workspace/context.js';
+import type { Branch } from '../git/branches.js';
+import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { openWorkspace } from '../workspace/workspace.js';
+import type { Workspace } from '../workspace/workspace.js';
 import { findBranch, withHistory } from './branches/history.js';
+import type { History } from './branches/history.js';
 import { survey } from './branches/survey.js';
 import type { BranchReport } from './branches/survey.js';
 import type { Host } from './host.js';
@@ -25,32 +28,54 @@ export interface ConflictsResult {
   readonly warnings: readonly string[];
 }
 
+/** Grades a branch in a history that is already open. `checks` says which risks may block it. */
+export async function conflictsIn(
+  workspace: Workspace,
+  history: History,
+  subject: Branch,
+  selected: readonly DbContext[],
+  checks: { readonly target: boolean; readonly peers: boolean; readonly force?: boolean },
+): Promise<ConflictsResult> {
+  const { blockOnConflict, blockOnPeers } = workspace.config.crossBranch;
+  const { contexts: surveys, warnings } = await survey(workspace, history, {
+    contexts: selected,
+    subject,
+    allBranches: false,
+  });
+  const contexts = surveys.flatMap(({ name, project, snapshot, type, startupProject, provider, branches }) =>
+    branches.map(({ risk, targetRisk, overlaps, migrations, snapshotHash, staleDesigners }) => ({
+      ...{ name, project, snapshot, type, startupProject, provider },
+      ...{ risk, targetRisk, overlaps, migrations, snapshotHash, staleDesigners },
+    })),
+  );
+  const isHeldUp = ({ overlaps }: ContextConflicts): boolean =>
+    overlaps.some(
+      (overlap) => overlap.raisesRisk && overlap.with !== history.target.name && isBlocking(overlap.level),
+    );
+  const blocked = contexts.some(
+    (context) =>
+      (checks.target && isBlocking(context.targetRisk)) ||
+      (checks.peers && blockOnPeers && isHeldUp(context)),
+  );
+  const override = checks.force ? '--force' : blockOnConflict ? null : 'blockOnConflict';
+  return {
+    branch: subject.name,
+    target: history.target.name,
+    targetRef: history.target.ref,
+    risk: highest(contexts.map(({ risk }) => risk)),
+    blocked,
+    overriddenBy: blocked ? override : null,
+    contexts,
+    warnings,
+  };
+}
+
 /** Says whether one branch can merge. It needs no build and changes nothing. */
 export async function conflicts(options: ConflictsOptions = {}, host: Host = {}): Promise<ConflictsResult> {
   const workspace = await openWorkspace(host.cwd ?? process.cwd());
-  const { blockOnConflict, blockOnPeers } = workspace.config.crossBranch;
-  return withHistory(workspace, options.target, async (history) => {
+  return withHistory(workspace, options.target, (history) => {
     const subject = findBranch(history, options.branch);
-    const request = { contexts: selectContexts(workspace, options, host), subject, allBranches: false };
-    const { contexts: surveys, warnings } = await survey(workspace, history, request);
-    const contexts = surveys.flatMap(
-      ({ name, project, snapshot, type, startupProject, provider, branches }) =>
-        branches.map(({ risk, targetRisk, overlaps, migrations, snapshotHash, staleDesigners }) => ({
-          ...{ name, project, snapshot, type, startupProject, provider },
-          ...{ risk, targetRisk, overlaps, migrations, snapshotHash, staleDesigners },
-        })),
-    );
-    const blocked = contexts.some(({ risk, targetRisk }) => isBlocking(blockOnPeers ? risk : targetRisk));
-    const override = options.force ? '--force' : blockOnConflict ? null : 'blockOnConflict';
-    return {
-      branch: subject.name,
-      target: history.target.name,
-      targetRef: history.target.ref,
-      risk: highest(contexts.map(({ risk }) => risk)),
-      blocked,
-      overriddenBy: blocked ? override : null,
-      contexts,
-      warnings,
-    };
+    const checks = { target: true, peers: true, force: options.force };
+    return conflictsIn(workspace, history, subject, selectContexts(workspace, options, host), checks);
   });
 }

@@ -21,6 +21,7 @@ import { DOTNET_PLUGIN, PLUGIN, pluginIndex } from '../workspace/nx-json.js';
 import { filesOf, locate } from '../workspace/workspace.js';
 import type { Location } from '../workspace/workspace.js';
 import { writeAll } from '../workspace/write-files.js';
+import { planGitSetup } from './hooks/install.js';
 import type { Host } from './host.js';
 import type { InitOptions } from './options.js';
 import { contextsNamed, discoveryWarnings, unknownContext } from './select-contexts.js';
@@ -30,6 +31,9 @@ export interface InitResult {
   readonly defaultContext: string | null;
   /** The files that were written, or that would be under `dryRun`. */
   readonly files: readonly string[];
+  /** The hooks and the git settings that were written in this clone, or that would be. */
+  readonly hooks: readonly string[];
+  readonly gitSettings: readonly string[];
   readonly dryRun: boolean;
   readonly warnings: readonly string[];
 }
@@ -127,12 +131,20 @@ function withIgnored(text: string, patterns: readonly string[]): string {
   );
 }
 
+/** A line of the user's own for snapshots stays in force. */
+function withMergeDriver(text: string): string {
+  if (/^[^#\n]*ModelSnapshot[^\n]*\s[-!]?merge\b/im.test(text)) return text;
+  return [...(text === '' ? [] : [text.replace(/\r?\n$/, '')]), '*ModelSnapshot.cs merge=efcore', ''].join(
+    lineEndOf(text),
+  );
+}
+
 /** Works out what `init` would write, by path from the repository root. */
 export async function planInit(
   { location, files, read }: InitFiles,
   options: InitOptions,
   host: Host,
-): Promise<{ result: InitResult; writes: Map<string, Buffer> }> {
+): Promise<{ result: InitResult; writes: Map<string, Buffer>; setUpGit: () => Promise<void> }> {
   const { root, home, inGit } = location;
   const readText = (path: string): string | null => {
     const bytes = read(path);
@@ -148,7 +160,7 @@ export async function planInit(
     const text = change(before.text, file);
     // git reads no UTF-16.
     const readable =
-      name.endsWith('.gitignore') && before.encoding.startsWith('utf-16')
+      /\.git(ignore|attributes)$/.test(name) && before.encoding.startsWith('utf-16')
         ? ({ encoding: 'utf-8', bom: false } as const)
         : {};
     if (text !== before.text) writes.set(file, encode({ ...before, ...readable, text }));
@@ -173,6 +185,10 @@ export async function planInit(
   // git and Nx keep no empty folders. This file makes the folder, and ignores its content wherever it is moved.
   if (inWorkspace) edit(joinPath(backups, '.gitignore'), (text) => text || '*\n');
 
+  edit('.gitattributes', withMergeDriver);
+  const setup = await planGitSetup(location, config, options.hooks !== false);
+  warnings.push(...setup.warnings);
+
   const tracked = inGit
     ? linesOf(await git(root, ['ls-files', '--', ...personal.map((name) => `*${name}`)]))
     : [];
@@ -186,21 +202,25 @@ export async function planInit(
     contexts: contexts.map(summaryOf),
     defaultContext,
     files: [...writes.keys()],
+    hooks: setup.hooks,
+    gitSettings: setup.settings,
     dryRun: options.dryRun ?? false,
     warnings,
   };
-  return { result, writes };
+  return { result, writes, setUpGit: setup.apply };
 }
 
 /** Sets a workspace up. It keeps what the files already hold, so a second run changes nothing. */
 export async function init(options: InitOptions = {}, host: Host = {}): Promise<InitResult> {
   const location = locate(host.cwd ?? process.cwd());
   const read = (path: string): Buffer | null => readBytes(join(location.root, path), path);
-  const { result, writes } = await planInit(
+  const { result, writes, setUpGit } = await planInit(
     { location, files: await filesOf(location), read },
     options,
     host,
   );
-  if (!result.dryRun) writeAll(location.root, writes);
+  if (result.dryRun) return result;
+  writeAll(location.root, writes);
+  await setUpGit();
   return result;
 }

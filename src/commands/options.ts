@@ -47,7 +47,7 @@ export interface TargetOptions {
 }
 
 /**
- * Register the plugin, record the contexts in the config and have git ignore local files.
+ * Register the plugin, record the contexts in the config, and set up git's hooks and merge driver.
  * @command init
  */
 export interface InitOptions {
@@ -57,7 +57,7 @@ export interface InitOptions {
    */
   context?: string;
   /**
-   * Leave git hooks alone. This version installs none in any case.
+   * Leave git hooks alone.
    * @default true
    */
   hooks?: boolean;
@@ -98,6 +98,21 @@ export interface ConflictsOptions extends TargetOptions, SelectionOptions {
    */
   branch?: string;
   /** Print the same report, and exit 0 even when blocked. */
+  force?: boolean;
+}
+
+/**
+ * Check the branch's own migrations, and exit 1 on a HIGH or CRITICAL finding.
+ * @command lint
+ */
+export interface LintOptions extends TargetOptions, SelectionOptions {
+  /** Check the files as they are staged. */
+  staged?: boolean;
+  /** Check every migration, published ones too. Under `nx affected`, put it after `--`. */
+  all?: boolean;
+  /** Repair stale Designers first. Published ones are repaired only with `--all`. */
+  fix?: boolean;
+  /** Print the same report, and exit 0 whatever is found. */
   force?: boolean;
 }
 
@@ -255,6 +270,107 @@ export interface RestoreOptions extends ConnectionOptions, DestructiveOptions {
    * @value backup
    */
   id?: string;
+}
+
+export interface LocalDatabaseOptions extends ConnectionOptions, DestructiveOptions {
+  /** Allow a change to a database that is not on this machine. */
+  allowRemote?: boolean;
+}
+
+export interface SuggestOptions extends TargetOptions, SelectionOptions {
+  /**
+   * What the migration does, in a few words. By default it is made from the model's changes.
+   * @value text
+   */
+  description?: string;
+}
+
+/**
+ * Add the branch's migration, or recreate it with the model's latest changes.
+ * @command migration
+ */
+export interface MigrationOptions extends SuggestOptions, LocalDatabaseOptions {
+  /**
+   * The whole name, in place of the one from the pattern.
+   * @value name
+   */
+  name?: string;
+  /**
+   * Do not apply it to the local database.
+   * @default true
+   */
+  apply?: boolean;
+  /** Recreate and apply without asking, even when the model has not changed. */
+  force?: boolean;
+  /**
+   * Write it even when it collides with the target or another branch.
+   * @default true
+   */
+  crossCheck?: boolean;
+  /** Run rebase-snapshot first. */
+  rebaseFirst?: boolean;
+  /** Take the branch's newest migration away. */
+  remove?: boolean;
+  /** Add a second migration, and leave the branch's first as it is. */
+  separate?: boolean;
+  /** Add a migration although the model has not changed, to write SQL in. */
+  allowEmpty?: boolean;
+}
+
+/**
+ * Bring the target in, and put the branch's migrations after the target's.
+ * @command rebase-snapshot
+ */
+export interface RebaseSnapshotOptions extends TargetOptions, LocalDatabaseOptions {
+  /**
+   * The new migration's whole name. By default it keeps the old description.
+   * @value name
+   */
+  name?: string;
+  /** Keep each migration and its body, under a later id and with a correct Designer. */
+  keepMigrations?: boolean;
+  /**
+   * What to do about a local database that has applied an id which goes.
+   * @value way
+   */
+  database?: 'history' | 'rollback' | 'skip';
+  /** Show the plan, and change nothing. */
+  dryRun?: boolean;
+}
+
+/**
+ * Undo or finish a rewrite of migrations that was killed.
+ * @command recover
+ */
+export interface RecoverOptions extends Omit<ConnectionOptions, keyof SelectionOptions> {
+  /** Put the files, the index and the database back. */
+  undo?: boolean;
+  /** Put them back, then run the command again. */
+  finish?: boolean;
+}
+
+/**
+ * Merge three versions of a snapshot into the second. git calls it with %O %A %B %P.
+ * @command merge-driver
+ */
+export interface MergeDriverOptions {
+  /** @argument */
+  base: string;
+  /** @argument */
+  ours: string;
+  /** @argument */
+  theirs: string;
+  /** @argument */
+  path?: string;
+}
+
+/**
+ * Run the checks that the config sets for a git hook.
+ * @command hook
+ */
+export interface HookOptions {
+  /** @argument */
+  name: string;
 }
 
 /**

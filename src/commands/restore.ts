@@ -141,55 +141,60 @@ async function restoreFiles(
 
 /** Puts back the newest backup of the selected contexts, or the one named, after checking it and backing up what it replaces. */
 export function restore(options: RestoreOptions = {}, host: Host = {}): Promise<RestoreResult> {
-  return withSession(options, host, async (session) => {
-    const { workspace, backups: store, warnings } = session;
-    const contexts = selectContexts(workspace, options, host);
-    const { backups: all, warnings: problems } = store.list();
-    for (const problem of problems) warnings.add(problem);
+  return withSession(
+    options,
+    host,
+    async (session) => {
+      const { workspace, backups: store, warnings } = session;
+      const contexts = selectContexts(workspace, options, host);
+      const { backups: all, warnings: problems } = store.list();
+      for (const problem of problems) warnings.add(problem);
 
-    const identities = contexts
-      .map(
-        (context) =>
-          (options.connection === undefined
-            ? usualLinkOf(session, context)
-            : linkOf(session, context, options.connection)
-          )?.database?.identity,
-      )
-      .filter(isPresent);
-    const isNarrowed = contexts.length < workspace.contexts.length || options.connection !== undefined;
-    const backups = all.filter(
-      (backup) =>
-        !isNarrowed ||
-        (backup.database ? identities.includes(backup.database.identity) : ownerOf(backup, contexts)),
-    );
-    const listed = backups.map(summaryOfBackup);
-    if (options.list) return { backups: listed, restored: null, replaced: null };
-
-    // One that cannot be read may be the newest, and an older one must not quietly take its place.
-    if (options.id === undefined && problems.length > 0)
-      throw new EfcoreError(
-        'bad-backup',
-        problems.join(' '),
-        `Name the backup to restore with --id. ${LIST}`,
-      );
-    const backup = options.id === undefined ? backups[0] : backupNamed(all, options.id);
-    if (!backup)
-      throw new EfcoreError(
-        'no-backup',
-        'There is no backup to restore.',
-        all.length > 0
-          ? `Other contexts have some. ${LIST}`
-          : 'reset, a rollback and efcore backup make them.',
-      );
-    await store.verify(backup);
-    const replaced = backup.database
-      ? await restoreDatabase(
-          session,
-          backup,
-          await linkFor(session, backup, contexts, options.connection),
-          options,
+      const identities = contexts
+        .map(
+          (context) =>
+            (options.connection === undefined
+              ? usualLinkOf(session, context)
+              : linkOf(session, context, options.connection)
+            )?.database?.identity,
         )
-      : await restoreFiles(session, backup, options);
-    return { backups: listed, restored: summaryOfBackup(backup), replaced: replaced?.id ?? null };
-  });
+        .filter(isPresent);
+      const isNarrowed = contexts.length < workspace.contexts.length || options.connection !== undefined;
+      const backups = all.filter(
+        (backup) =>
+          !isNarrowed ||
+          (backup.database ? identities.includes(backup.database.identity) : ownerOf(backup, contexts)),
+      );
+      const listed = backups.map(summaryOfBackup);
+      if (options.list) return { backups: listed, restored: null, replaced: null };
+
+      // One that cannot be read may be the newest, and an older one must not quietly take its place.
+      if (options.id === undefined && problems.length > 0)
+        throw new EfcoreError(
+          'bad-backup',
+          problems.join(' '),
+          `Name the backup to restore with --id. ${LIST}`,
+        );
+      const backup = options.id === undefined ? backups[0] : backupNamed(all, options.id);
+      if (!backup)
+        throw new EfcoreError(
+          'no-backup',
+          'There is no backup to restore.',
+          all.length > 0
+            ? `Other contexts have some. ${LIST}`
+            : 'reset, a rollback and efcore backup make them.',
+        );
+      await store.verify(backup);
+      const replaced = backup.database
+        ? await restoreDatabase(
+            session,
+            backup,
+            await linkFor(session, backup, contexts, options.connection),
+            options,
+          )
+        : await restoreFiles(session, backup, options);
+      return { backups: listed, restored: summaryOfBackup(backup), replaced: replaced?.id ?? null };
+    },
+    { evenIfUnfinished: true },
+  );
 }

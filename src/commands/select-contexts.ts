@@ -125,3 +125,20 @@ export async function pickContext(
     `Give --context one of:\n${choices.map(({ label }) => label).join('\n')}`,
   );
 }
+
+/** The one context that the options mean, asking when they leave several. */
+export async function oneContext(
+  workspace: Workspace,
+  options: SelectionOptions,
+  why: string,
+  host: Host,
+): Promise<DbContext> {
+  const contexts = selectContexts(workspace, options, host);
+  const [only, second] = contexts;
+  return only && !second ? only : pickContext(workspace, contexts, why, host);
+}
+
+/** Options that select just this context, for a command that runs another. */
+export function selectionOf({ root }: Workspace, { qualifiedName, project }: DbContext): SelectionOptions {
+  return { context: qualifiedName, project: resolve(root, project.folder) };
+}

@@ -3,6 +3,7 @@ import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
+import { authorshipOf, keepsToOne } from './branches/authorship.js';
 import { withHistory } from './branches/history.js';
 import type { History } from './branches/history.js';
 import { Timeline } from './branches/timeline.js';
@@ -133,44 +134,49 @@ async function withBranches(
   link: Link,
   status: ContextStatus,
 ): Promise<ContextStatus> {
-  const { branches: prefixes, rules } = workspace.config;
   const timeline = new Timeline(workspace, history, link.context);
   const current = history.branches.find(({ worktree }) => worktree?.current);
   const unknownDetails = await findHolders(history, timeline, status.unknown);
   if (!current) return { ...status, unknownDetails };
-  const migrations = (await timeline.ownMigrations(current)).map(({ id }) => id);
-  const isBound =
-    rules.oneMigrationPerFeature &&
-    [prefixes.feature, prefixes.hotfix].some((prefix) => current.name.startsWith(prefix));
+  const own = await timeline.ownMigrations(current);
+  const ok =
+    own.length <= 1 ||
+    !keepsToOne(workspace, current.name) ||
+    (await authorshipOf(workspace, history, timeline, current, own)).written.length <= 1;
   return {
     ...status,
     unknownDetails,
-    branch: { name: current.name, migrations, ok: !isBound || migrations.length <= 1 },
+    branch: { name: current.name, migrations: own.map(({ id }) => id), ok },
   };
 }
 
 /** Compares each context's migrations with its database. It creates nothing, and builds only to fall back on `dotnet ef`. */
 export function status(options: StatusOptions = {}, host: Host = {}): Promise<StatusResult> {
-  return withSession(options, host, async (session) => {
-    const { workspace, environment, warnings } = session;
-    const links = selectContexts(workspace, options, host).map((context) =>
-      linkOf(session, context, options.connection),
-    );
-    const reading = Promise.all(
-      links.map(async (link) => ({ link, found: await databaseStatus(session, link) })),
-    );
-    const [read, withGit] = await Promise.allSettled([
-      reading,
-      withHistory(workspace, undefined, async (history) =>
-        Promise.all((await reading).map(({ link, found }) => withBranches(session, history, link, found))),
-      ),
-    ]);
-    if (read.status === 'rejected') throw read.reason;
-    if (withGit.status === 'fulfilled') return { environment, contexts: withGit.value };
+  return withSession(
+    options,
+    host,
+    async (session) => {
+      const { workspace, environment, warnings } = session;
+      const links = selectContexts(workspace, options, host).map((context) =>
+        linkOf(session, context, options.connection),
+      );
+      const reading = Promise.all(
+        links.map(async (link) => ({ link, found: await databaseStatus(session, link) })),
+      );
+      const [read, withGit] = await Promise.allSettled([
+        reading,
+        withHistory(workspace, undefined, async (history) =>
+          Promise.all((await reading).map(({ link, found }) => withBranches(session, history, link, found))),
+        ),
+      ]);
+      if (read.status === 'rejected') throw read.reason;
+      if (withGit.status === 'fulfilled') return { environment, contexts: withGit.value };
 
-    // The database's side is still worth having in a shallow clone or a plain folder.
-    if (!(withGit.reason instanceof EfcoreError)) throw withGit.reason;
-    warnings.add(`Branches were not looked at. ${withGit.reason.message}`);
-    return { environment, contexts: read.value.map(({ found }) => found) };
-  });
+      // The database's side is still worth having in a shallow clone or a plain folder.
+      if (!(withGit.reason instanceof EfcoreError)) throw withGit.reason;
+      warnings.add(`Branches were not looked at. ${withGit.reason.message}`);
+      return { environment, contexts: read.value.map(({ found }) => found) };
+    },
+    { evenIfUnfinished: true },
+  );
 }

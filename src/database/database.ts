@@ -19,6 +19,8 @@ export interface History {
   /** False when the server answers and has no such database. */
   readonly exists: boolean;
   readonly applied: readonly string[];
+  /** The name of the column that holds them. Known only where there is a row. */
+  readonly idColumn?: string;
   /** A row in `__EFMigrationsLock`. The servers' locks end with their session, so only SQLite can keep one. */
   readonly locked: boolean;
 }
@@ -93,18 +95,18 @@ export function serverAddress(provider: Provider, host: string, endpoint: string
 }
 
 /** The ids in a history table's rows. EFCore.NamingConventions respells the column. */
-export function idsOf(rows: readonly object[], table: TableName): string[] {
-  return rows
-    .map((row) => {
-      const id: unknown = Object.entries(row).find(([column]) => /^migration_?id$/i.test(column))?.[1];
-      if (typeof id === 'string') return id;
-      throw new EfcoreError(
-        'bad-config',
-        `Table ${table.name} has no MigrationId column.`,
-        'Set database.historyTable in the config.',
-      );
-    })
-    .sort();
+export function idsOf(rows: readonly object[], table: TableName): Pick<History, 'applied' | 'idColumn'> {
+  const idColumn = Object.keys(rows[0] ?? {}).find((column) => /^migration_?id$/i.test(column));
+  const applied = rows.map((row) => {
+    const id = (row as Readonly<Record<string, unknown>>)[idColumn ?? ''];
+    if (typeof id === 'string') return id;
+    throw new EfcoreError(
+      'bad-config',
+      `Table ${table.name} has no MigrationId column.`,
+      'Set database.historyTable in the config.',
+    );
+  });
+  return { applied: applied.sort(), ...(idColumn !== undefined && { idColumn }) };
 }
 
 export function quoteName(name: string, open = '"', close = open): string {

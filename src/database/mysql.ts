@@ -128,7 +128,7 @@ function driverOf(settings: Settings, address: Address): Driver {
           const [rows] = await connection.query<RowDataPacket[]>(
             `SELECT * FROM ${quoteName(table.name, '`')}`,
           );
-          return { exists: true, applied: idsOf(rows, table), locked: false };
+          return { exists: true, ...idsOf(rows, table), locked: false };
         } catch (error) {
           if (codeOf(error) === 'ER_BAD_DB_ERROR') return NO_DATABASE;
           if (codeOf(error) === 'ER_NO_SUCH_TABLE') return { exists: true, applied: [], locked: false };

@@ -141,7 +141,7 @@ function driverOf(settings: Settings, address: Address): Driver {
           const found = await client.query('SELECT 1 WHERE to_regclass($1) IS NOT NULL', [name]);
           const rows =
             found.rows.length > 0 ? (await client.query<object>(`SELECT * FROM ${name}`)).rows : [];
-          return { exists: true, applied: idsOf(rows, table), locked: false };
+          return { exists: true, ...idsOf(rows, table), locked: false };
         },
         NO_DATABASE,
       ),

@@ -63,7 +63,7 @@ function driverOf(file: string, address: Address): Driver {
           /not a database|unable to open|locked|malformed/.test(cause),
         );
       });
-      return { exists: true, applied: table ? idsOf(read.history, table) : [], locked: read.locked };
+      return { exists: true, ...(table ? idsOf(read.history, table) : { applied: [] }), locked: read.locked };
     },
 
     runBatches: (batches, transaction) =>

@@ -85,7 +85,7 @@ function driverOf(settings: Settings, address: Address): Driver {
     async readHistory(table) {
       try {
         const rows = await run(address.name, ...(table ? [sql.selectHistory(table)] : []));
-        return { exists: true, applied: table ? idsOf(rows, table) : [], locked: false };
+        return { exists: true, ...(table ? idsOf(rows, table) : { applied: [] }), locked: false };
       } catch (error) {
         // A missing database shows as a failed login, which only master can tell from a real one.
         if (!/Login failed|Cannot open database/.test(messageOf(error))) throw error;

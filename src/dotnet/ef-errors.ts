@@ -57,7 +57,7 @@ export function explainEfFailure(output: string, context: DbContext, source: str
     return new EfcoreError(
       'pending-model-changes',
       `The model of ${name} has changes that are in no migration, so EF Core refuses to migrate.`,
-      `Add a migration for them:\ndotnet ef migrations add <Name> --context ${name} --project "${project.folder || '.'}" --startup-project "${designTimeProject.folder || '.'}"`,
+      `Add a migration for them:\nefcore migration --context ${context.type}`,
     );
   }
   if (UNREACHABLE.test(cause) || BAD_CONNECTION_STRING.test(cause)) {

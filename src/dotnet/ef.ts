@@ -94,6 +94,19 @@ export class Ef {
     });
   }
 
+  /** Writes a migration, its Designer and the snapshot, and gives their paths. `folder` starts at the project. */
+  async addMigration(
+    name: string,
+    folder: string | null,
+  ): Promise<[code: string, designer: string, snapshot: string]> {
+    const written = await this.json(
+      ['migrations', 'add', name, ...(folder === null ? [] : ['--output-dir', folder])],
+      false,
+    );
+    const path = (key: string): string => String(valueIn(written, key));
+    return [path('migrationFile'), path('metadataFile'), path('snapshotFile')];
+  }
+
   async bundle(file: string): Promise<void> {
     await this.run(['migrations', 'bundle', '--output', file], false);
   }
@@ -137,24 +150,24 @@ export class Ef {
 
   private async run(command: readonly string[], connects: boolean): Promise<string> {
     const { context, connection } = this.binding;
-    const run = (more: readonly string[]): Promise<ProgramOutput> =>
-      this.launcher.run([...command, '--context', context.qualifiedName, ...more], {
+    const run = (more: (direct: boolean) => readonly string[]): Promise<ProgramOutput> =>
+      this.launcher.run((direct) => [...command, '--context', context.qualifiedName, ...more(direct)], {
         env: appVariables(this.binding),
       });
     const { value } = connection;
     const { ok, output } = await (connects && value !== null
-      ? withPrivateFolder((folder) => run([this.responseFile(folder, value)]))
-      : run([]));
+      ? withPrivateFolder((folder) => run((direct) => [this.responseFile(folder, value, direct)]))
+      : run(() => []));
     if (!ok) throw explainEfFailure(this.redact(output), context, connection.source);
     return output;
   }
 
   /** The connection goes in a file, so that no password shows in the process list. */
-  private responseFile(folder: string, connection: string): string {
+  private responseFile(folder: string, connection: string, direct: boolean): string {
     const [inner, outer] = [join(folder, 'connection.rsp'), join(folder, 'outer.rsp')];
     writeFileSync(inner, `--connection\n${connection.replace(/[\r\n]+/g, ' ')}`, { mode: 0o600 });
     // dotnet-ef expands one file into the arguments of ef.dll, which expands one more.
     writeFileSync(outer, `@${inner}`);
-    return `@${this.launcher.direct ? inner : outer}`;
+    return `@${direct ? inner : outer}`;
   }
 }

@@ -1,38 +1,16 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ProgramOutput, RunOptions } from '../base/programs.js';
 import type { DbContext } from '../workspace/context.js';
 import { dotnet } from './run.js';
 
-export interface Launcher {
-  /** Whether it starts ef.dll itself, in place of `dotnet ef`. */
-  readonly direct: boolean;
-  /** Runs an EF command, such as `database update`. */
-  readonly run: (command: readonly string[], options?: RunOptions) => Promise<ProgramOutput>;
-}
-
 /** Runs tasks one after another. */
 export type Queue = <T>(task: () => Promise<T>) => Promise<T>;
 
-const OUTPUT = ['--prefix-output', '--no-color'];
-
-export function throughTool(root: string, { project, designTimeProject }: DbContext, queue: Queue): Launcher {
-  const projects = [
-    '--project',
-    join(root, project.file ?? ''),
-    '--startup-project',
-    join(root, designTimeProject.file ?? ''),
-  ];
-  return {
-    direct: false,
-    run: (command, options) =>
-      queue(() =>
-        dotnet(
-          ['ef', ...command, '--no-build', ...OUTPUT, ...projects],
-          join(root, designTimeProject.folder),
-          options,
-        ),
-      ),
-  };
+/** The arguments of `dotnet` that go before and after an EF command, when ef.dll is started with no `dotnet ef`. */
+export interface DirectStart {
+  readonly before: readonly string[];
+  readonly after: readonly string[];
 }
 
 /** Splits a command line that is quoted as .NET quotes one: backslashes are doubled only before a quote. */
@@ -47,20 +25,64 @@ export function splitArguments(line: string): string[] {
   );
 }
 
-/**
- * `dotnet ef` runs MSBuild twice, then starts ef.dll, and two runs at once trample the project's obj folder.
- * This asks it once how it starts ef.dll, so that many databases can be migrated side by side with no MSBuild.
- * Null when the answer is not recognised.
- */
-export async function directly(tool: Launcher, folder: string): Promise<Launcher | null> {
-  const probe = ['dbcontext', 'list'];
-  const { output } = await tool.run([...probe, '--verbose']);
+/** How `dotnet ef --verbose` says that it started ef.dll. Null when that is not recognised. */
+export function directStartIn(output: string): DirectStart | null {
   const words = splitArguments(/^verbose: dotnet (exec .*)$/m.exec(output)?.[1]?.trim() ?? '');
-  const at = words.findIndex((word) => /[\\/]ef\.dll$/.test(word)) + 1;
-  if (at === 0 || words.slice(at, at + probe.length).join() !== probe.join()) return null;
-  const rest = words.slice(at + probe.length).filter((word) => word !== '--verbose');
+  const [tool, rest] = [words.findIndex((word) => /[\\/]ef\.dll$/.test(word)), words.indexOf('--assembly')];
+  if (tool < 0 || rest < tool) return null;
   return {
-    direct: true,
-    run: (command, options) => dotnet([...words.slice(0, at), ...command, ...rest], folder, options),
+    before: words.slice(0, tool + 1),
+    after: words.slice(rest).filter((word) => word !== '--verbose'),
   };
+}
+
+/**
+ * Runs EF commands for a built project. `dotnet ef` runs MSBuild twice and then starts ef.dll, which takes
+ * seconds, and two runs at once trample the project's obj folder. So it runs once, and ef.dll is then started
+ * in the same way directly.
+ */
+export class Launcher {
+  private start: DirectStart | null;
+
+  constructor(
+    private readonly root: string,
+    private readonly context: DbContext,
+    private readonly msbuild: Queue,
+    private readonly memory: {
+      readonly known: DirectStart | null;
+      readonly keep: (start: DirectStart) => void;
+    },
+  ) {
+    this.start = existsSync(memory.known?.before.at(-1) ?? '') ? memory.known : null;
+  }
+
+  /** `commandFor` gives the command, such as `database update`, given whether it goes to ef.dll directly. */
+  async run(commandFor: (direct: boolean) => readonly string[], options: RunOptions): Promise<ProgramOutput> {
+    const { project, designTimeProject } = this.context;
+    const folder = join(this.root, designTimeProject.folder);
+    const throughTool = async (): Promise<ProgramOutput | null> => {
+      // An earlier call in the queue may have found the way.
+      if (this.start) return null;
+      const projects = [
+        '--project',
+        join(this.root, project.file ?? ''),
+        '--startup-project',
+        join(this.root, designTimeProject.file ?? ''),
+      ];
+      const flags = ['--no-build', '--prefix-output', '--no-color', '--verbose'];
+      const result = await dotnet(['ef', ...commandFor(false), ...flags, ...projects], folder, options);
+      this.start = result.ok ? directStartIn(result.output) : null;
+      if (this.start) this.memory.keep(this.start);
+      return { ...result, output: result.output.replace(/^verbose:.*\r?\n?/gm, '') };
+    };
+    const result = this.start ? null : await this.msbuild(throughTool);
+    return (
+      result ??
+      dotnet(
+        [...(this.start?.before ?? []), ...commandFor(true), ...(this.start?.after ?? [])],
+        folder,
+        options,
+      )
+    );
+  }
 }

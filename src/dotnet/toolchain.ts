@@ -1,14 +1,15 @@
-import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { getOrAdd } from '../base/collections.js';
+import type { Cache } from '../workspace/cache.js';
 import type { DbContext } from '../workspace/context.js';
+import { textReader } from '../workspace/files.js';
 import { acquire } from '../workspace/locks.js';
 import type { Project } from '../workspace/projects.js';
 import { Ef } from './ef.js';
 import type { Binding } from './ef.js';
-import { directly, throughTool } from './launcher.js';
-import type { Launcher } from './launcher.js';
-import { build, requireEfTool } from './tools.js';
+import { Launcher } from './launcher.js';
+import type { DirectStart } from './launcher.js';
+import { build, efVersionOf, requireEfTool } from './tools.js';
 
 /**
  * The .NET side of one command. Nothing happens until it is needed; then the checkout is locked, because builds
@@ -16,16 +17,16 @@ import { build, requireEfTool } from './tools.js';
  */
 export class Toolchain {
   private release: Promise<() => Promise<void>> | undefined;
-  private readonly builds = new Map<Project, Promise<void>>();
-  private readonly tools = new Map<Project, Promise<void>>();
-  private readonly launchers = new Map<DbContext, Promise<Launcher>>();
+  private readonly builds = new Map<Project, Promise<readonly string[]>>();
+  private readonly restored = new Set<Project>();
+  private readonly tools = new Map<Project, Promise<string>>();
+  private readonly launchers = new Map<DbContext, Launcher>();
   private readonly msbuild = pLimit(1);
 
   constructor(
     private readonly root: string,
     private readonly log: (line: string) => void,
-    /** Makes it worth one more run of `dotnet ef` to be able to start EF Core directly. */
-    private readonly manyDatabases: boolean,
+    private readonly cache: Cache,
   ) {}
 
   /** Take it before any database's lock, so that two commands never wait for each other. */
@@ -36,22 +37,34 @@ export class Toolchain {
     ));
   }
 
-  build(project: Project): Promise<void> {
+  /** Gives the assemblies that were built. */
+  build(project: Project): Promise<readonly string[]> {
     return getOrAdd(this.builds, project, async () => {
       await this.lock();
       this.log(`Building ${project.file ?? project.folder}`);
-      await this.msbuild(() => build(this.root, project));
+      const assemblies = await this.msbuild(() => build(this.root, project, !this.restored.has(project)));
+      this.restored.add(project);
+      return assemblies;
     });
+  }
+
+  /** Has the next use build again: an assembly that is older than its migrations gives wrong answers without a word. */
+  sourcesChanged(): void {
+    this.builds.clear();
   }
 
   async ef(binding: Binding): Promise<Ef> {
     const { context } = binding;
     const project = context.designTimeProject;
-    await getOrAdd(this.tools, project, () => requireEfTool(this.root, project, this.log));
-    await this.build(project);
-    const launcher = await getOrAdd(this.launchers, context, async () => {
-      const tool = throughTool(this.root, context, this.msbuild);
-      return (this.manyDatabases ? await directly(tool, join(this.root, project.folder)) : null) ?? tool;
+    const tool = await getOrAdd(this.tools, project, () => requireEfTool(this.root, project, this.log));
+    const assemblies = await this.build(project);
+    const launcher = getOrAdd(this.launchers, context, () => {
+      const files = [project, context.project].map(({ file }) => [file, textReader(this.root)(file ?? '')]);
+      const key = ['launcher', tool, assemblies, files, efVersionOf(project)];
+      return new Launcher(this.root, context, this.msbuild, {
+        known: assemblies.length > 0 ? ((this.cache.get(key) as DirectStart | undefined) ?? null) : null,
+        keep: (start) => this.cache.set(key, start),
+      });
     });
     return new Ef(binding, launcher);
   }

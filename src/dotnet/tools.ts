@@ -46,15 +46,16 @@ function manifestWithEf(root: string, folder: string): string | null {
   return dirname(folder) === folder ? null : manifestWithEf(root, dirname(folder));
 }
 
-/** Makes sure that `dotnet ef` runs in a project's folder, restoring it where a manifest lists it. */
+/** Makes sure that `dotnet ef` runs in a project's folder, restoring it where a manifest lists it. Gives its version. */
 export async function requireEfTool(
   root: string,
   project: Project,
   log: (line: string) => void,
-): Promise<void> {
+): Promise<string> {
   const folder = join(root, project.folder);
   const runs = (): ReturnType<typeof dotnet> => dotnet(['ef', '--version'], folder);
-  if ((await runs()).ok) return;
+  const first = await runs();
+  if (first.ok) return first.output;
   await requireSdk(folder);
 
   const manifest = manifestWithEf(root, folder);
@@ -71,7 +72,7 @@ export async function requireEfTool(
   const restored = await dotnet(['tool', 'restore'], folder);
   // Another tool in the manifest may fail to restore while ours is there.
   const retried = await runs();
-  if (retried.ok) return;
+  if (retried.ok) return retried.output;
   throw new EfcoreError(
     'missing-tool',
     `dotnet-ef could not be restored from ${manifest}:\n${redact(tailOf((restored.ok ? retried : restored).output))}`,
@@ -81,7 +82,8 @@ export async function requireEfTool(
 
 const ERRORS_SHOWN = 5;
 
-export async function build(root: string, { file, folder }: Project): Promise<void> {
+/** Gives the paths of the assemblies that were built. */
+export async function build(root: string, { file, folder }: Project, restore: boolean): Promise<string[]> {
   if (file === null) {
     throw new EfcoreError(
       'build-failed',
@@ -90,10 +92,18 @@ export async function build(root: string, { file, folder }: Project): Promise<vo
     );
   }
   const { ok, output } = await dotnet(
-    ['build', join(root, file), '--nologo', '--verbosity', 'quiet', '-tl:off'],
+    [
+      'build',
+      join(root, file),
+      '--nologo',
+      '--verbosity',
+      'minimal',
+      '-tl:off',
+      ...(restore ? [] : ['--no-restore']),
+    ],
     join(root, folder),
   );
-  if (ok) return;
+  if (ok) return [...output.matchAll(/ -> (.*\.(?:dll|exe))\r?$/gm)].map(([, path = '']) => path).sort();
   const errors = unique(
     output
       .split(/\r?\n/)

@@ -28,6 +28,19 @@ interface TreeEntry {
 
 const NO_FILES: readonly StoredFile[] = [];
 
+export function fileOnDisk(root: string, path: string): StoredFile {
+  const id = join(root, path);
+  const read = (): Promise<Buffer> =>
+    readFile(id).catch((error: unknown) => {
+      throw unreadable(path, null, messageOf(error), 'Check that the file can be read.');
+    });
+  return { path, id, read };
+}
+
+function within(files: readonly StoredFile[], folder: string): StoredFile[] {
+  return files.filter(({ path }) => folder === '' || path.startsWith(`${folder}/`));
+}
+
 /** Opens commits and worktrees without a checkout. It reads a folder once, however many commits share it. */
 export class Checkouts {
   private readonly trees = new Map<string, Promise<readonly TreeEntry[]>>();
@@ -58,11 +71,26 @@ export class Checkouts {
     let all: Promise<StoredFile[]> | undefined;
     return {
       label,
-      filesUnder: async (folder) =>
-        (await (all ??= this.listWorktree(path))).filter(
-          (file) => folder === '' || file.path.startsWith(`${folder}/`),
-        ),
+      filesUnder: async (folder) => within(await (all ??= this.listWorktree(path)), folder),
     };
+  }
+
+  /** What is staged. A file that is in conflict there is read from the disk. */
+  index(root: string): Checkout {
+    let all: Promise<StoredFile[]> | undefined;
+    return { label: '', filesUnder: async (folder) => within(await (all ??= this.listIndex(root)), folder) };
+  }
+
+  private async listIndex(root: string): Promise<StoredFile[]> {
+    const files = new Map<string, StoredFile>();
+    for (const record of (await git(root, ['ls-files', '-z', '--stage'], { useHookIndex: true })).split(
+      '\0',
+    )) {
+      const path = record.slice(record.indexOf('\t') + 1);
+      const [, id = '', stage] = this.wanted(path) ? record.split(/[ \t]/, 3) : [];
+      if (stage !== undefined) files.set(path, stage === '0' ? this.blob(path, id) : fileOnDisk(root, path));
+    }
+    return [...files.values()];
   }
 
   private async object(id: string, path: string): Promise<{ id: string; content: Buffer }> {
@@ -112,15 +140,10 @@ export class Checkouts {
     for (const record of (await git(root, ['ls-files', ...flags])).split('\0')) {
       const [, tag, id, path] = /^(\S) (?:\d{6} ([\da-f]+) \d\t)?(.*)$/s.exec(record) ?? [];
       if (path === undefined || !this.wanted(path)) continue;
-      const onDisk = join(root, path);
-      const read = (): Promise<Buffer> =>
-        readFile(onDisk).catch((error: unknown) => {
-          throw unreadable(path, null, messageOf(error), 'Check that the file can be read.');
-        });
       if (tag === 'R') deleted.push(path);
       // H is as staged and S outside a sparse checkout. A later record says so when the file has changed.
       else if ((tag === 'H' || tag === 'S') && id !== undefined) files.set(path, this.blob(path, id));
-      else files.set(path, { path, id: onDisk, read });
+      else files.set(path, fileOnDisk(root, path));
     }
     for (const path of deleted) files.delete(path);
     return [...files.values()];

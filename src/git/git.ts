@@ -16,12 +16,19 @@ export function gitEnvironment(): NodeJS.ProcessEnv {
 }
 
 /** Runs git and gives its output. A command that fails without a word, as `--quiet` ones do, gives ''. */
-export async function git(folder: string, args: readonly string[]): Promise<string> {
+export async function git(
+  folder: string,
+  args: readonly string[],
+  /** `git commit -a` and `git commit <file>` give their hooks an index of their own. */
+  { useHookIndex = false } = {},
+): Promise<string> {
   const { simpleGit } = await import('simple-git');
   try {
     const client = simpleGit({
       baseDir: folder,
-      allowEnvironment: Object.keys(process.env).filter((name) => PASSED.test(name)),
+      allowEnvironment: Object.keys(process.env).filter(
+        (name) => PASSED.test(name) || (useHookIndex && name === 'GIT_INDEX_FILE'),
+      ),
       // By default the output is taken 50 ms after git exits, whether or not all of it has been read.
       completion: { onClose: true, onExit: false },
     });

@@ -11,19 +11,24 @@ export interface Worktree {
   readonly tips: readonly string[];
 }
 
-function readIfPresent(path: string): string {
+export function readIfPresent(path: string): string {
   return existsSync(path) ? readFileSync(path, 'utf8').trim() : '';
 }
 
-function gitFolderOf(worktree: string): string {
+export function gitFolderOf(worktree: string): string {
   const dotGit = join(worktree, '.git');
   if (statSync(dotGit).isDirectory()) return dotGit;
   return resolve(worktree, readIfPresent(dotGit).replace(/^gitdir:\s*/, ''));
 }
 
-export function isShallow(root: string): boolean {
+/** The git folder that all worktrees share. */
+export function commonFolderOf(root: string): string {
   const gitFolder = gitFolderOf(root);
-  return existsSync(resolve(gitFolder, readIfPresent(join(gitFolder, 'commondir')), 'shallow'));
+  return resolve(gitFolder, readIfPresent(join(gitFolder, 'commondir')));
+}
+
+export function isShallow(root: string): boolean {
+  return existsSync(join(commonFolderOf(root), 'shallow'));
 }
 
 /** The worktrees that exist on disk and have a commit. */

@@ -12,9 +12,14 @@ const NOT_CODE: Readonly<Record<Provider, string>> = {
   MySql: String.raw`'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|${BACKTICKS}|#[^\n]*`,
 };
 
+/** Matches the comments, literals and quoted names of a provider's SQL. */
+export function notCodePattern(provider: Provider): string {
+  return `${COMMENTS}|${NOT_CODE[provider]}`;
+}
+
 /** Blanks comments, and fills literals and quoted names with `_`. Offsets and lines stay as they were. */
 export function sqlCode(sql: string, provider: Provider): string {
-  return sql.replace(new RegExp(`${COMMENTS}|${NOT_CODE[provider]}`, 'g'), (token) =>
+  return sql.replace(new RegExp(notCodePattern(provider), 'g'), (token) =>
     token.replace(/[^\n]/g, /^(--|\/\*[^!]|#)/.test(token) ? ' ' : '_'),
   );
 }

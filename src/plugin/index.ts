@@ -67,11 +67,13 @@ function targets(): Record<string, TargetConfiguration> {
     },
   ];
   // Two builds at once would trample the obj folders of the libraries that they share.
-  const building = (['deploy', 'seed', 'reset', 'script'] as const).map((command) =>
-    target(command, { parallelism: false }),
-  );
+  const building = (
+    ['deploy', 'seed', 'reset', 'script', 'migration', 'rebase-snapshot', 'recover'] as const
+  ).map((command) => target(command, { parallelism: false }));
   return Object.fromEntries([
-    ...(['scan', 'conflicts', 'status', 'backup', 'restore'] as const).map((command) => target(command)),
+    ...(['scan', 'conflicts', 'lint', 'status', 'backup', 'restore'] as const).map((command) =>
+      target(command),
+    ),
     ...building,
   ]);
 }

@@ -113,7 +113,7 @@ export function writeScan(page: Page, result: ScanResult, style: BranchesStyle):
       for (const id of verbose ? branch.migrations : []) page.verbatim(id, 12);
       writeOverlaps(page, branch.name, branch.overlaps, 12, style);
       writeNotes(page, branch, result.target, 12);
-      if (recommend && branch.error === null) writeAdvice(page, adviceFor(branch, context, result), 12);
+      if (recommend && branch.error === null) writeAdvice(page, adviceFor(branch, result), 12);
     }
 
     const hidden = new Set([...quiet].map(({ name }) => name));
@@ -139,7 +139,7 @@ export function writeConflicts(page: Page, result: ConflictsResult, style: Branc
     for (const id of style.verbose ? context.migrations : []) page.verbatim(id, 10);
     writeOverlaps(page, result.branch, context.overlaps, 2, style);
     writeNotes(page, context, result.target, 2);
-    writeAdvice(page, adviceFor(context, context, result), 2);
+    writeAdvice(page, adviceFor(context, result), 2);
   }
   page.warnings(result.warnings).gap().text(verdictOf(result));
   if (result.overriddenBy !== null)

@@ -14,11 +14,19 @@ export function writeContexts(page: Page, { contexts, defaultContext }: InitResu
   }
 }
 
+export function writeGitSetup(page: Page, { hooks, gitSettings, dryRun }: InitResult): Page {
+  for (const hook of hooks) page.verbatim(`${dryRun ? 'Would add' : 'Added'} efcore to ${hook}`);
+  return gitSettings.length > 0
+    ? page.text(`${dryRun ? 'Would register' : 'Registered'} the merge driver in this clone's git config`)
+    : page;
+}
+
 export function writeInit(page: Page, result: InitResult): void {
   const { files, dryRun, warnings } = result;
   writeContexts(page, result);
   page.gap();
-  if (files.length === 0) page.text('Everything is already set up.');
+  if (files.length + result.hooks.length + result.gitSettings.length === 0)
+    page.text('Everything is already set up.');
   for (const file of files) page.verbatim(`${dryRun ? 'Would write' : 'Wrote'} ${file}`);
-  page.warnings(warnings);
+  writeGitSetup(page, result).warnings(warnings);
 }

@@ -6,11 +6,11 @@ import {
   describeForeignKey,
   describeIndex,
   describeKey,
+  describeOperation,
   describeSequence,
 } from '../analysis/definitions.js';
 import { plural } from '../base/text.js';
 import type { DiffResult, ModelResult } from '../commands/model.js';
-import type { Operation } from '../model/migration/operations.js';
 import { qualifiedName } from '../model/model.js';
 import type { Table } from '../model/model.js';
 import type { Page } from './page.js';
@@ -32,19 +32,6 @@ function writeTable(page: Page, table: Table, verbose: boolean): void {
   for (const { values } of verbose ? table.seedRows : []) page.text(describeFacets(values), 4, 2);
 }
 
-function describeOperation(operation: Operation): string {
-  const place = [
-    'schema' in operation && operation.schema,
-    'table' in operation && operation.table,
-    'name' in operation && operation.name,
-  ].filter(Boolean);
-  const subject = place.length > 0 ? place.join('.') : operation.text;
-  const renamed = 'newName' in operation ? ` to ${operation.newName}` : '';
-  return (
-    subject + renamed + (operation.conditions.length > 0 ? ` when ${operation.conditions.join(' and ')}` : '')
-  );
-}
-
 export function writeModel(
   page: Page,
   result: ModelResult,
@@ -57,11 +44,7 @@ export function writeModel(
     ] as const) {
       page.gap().text(`${method}: ${operations ? plural(operations.length, 'operation') : 'missing'}`);
       page.table(
-        (operations ?? []).map((operation) => [
-          `${operation.location.line}`,
-          operation.kind,
-          describeOperation(operation),
-        ]),
+        (operations ?? []).map((operation) => [`${operation.location.line}`, describeOperation(operation)]),
         2,
       );
     }

@@ -81,6 +81,6 @@ export class Page {
   }
 
   toString(): string {
-    return `${this.lines.join('\n').trimEnd()}\n`;
+    return this.lines.length === 0 ? '' : `${this.lines.join('\n').trimEnd()}\n`;
   }
 }

@@ -7,6 +7,8 @@ const flag = (value = true): z.ZodMiniDefault<z.ZodMiniBoolean<boolean>> => z._d
 const amount = (value: number): z.ZodMiniDefault<z.ZodMiniNumber<number>> =>
   z._default(z.number().check(z.gte(0)), value);
 
+const RULE_LEVELS = ['off', 'NONE', 'LOW', 'MEDIUM', 'HIGH', 'CRITICAL'] as const;
+
 const database = z.object({
   configFile: z.optional(text),
   connectionStringName: z.optional(text),
@@ -94,6 +96,7 @@ export const configSchema = z.object({
     }),
     {},
   ),
+  lint: z.prefault(z.object({ rules: z._default(z.record(z.string(), z.enum(RULE_LEVELS)), {}) }), {}),
   scripts: z.prefault(
     z.object({ generateOnRelease: flag(), idempotent: flag(), outputPath: textOr('./scripts/migrations') }),
     {},

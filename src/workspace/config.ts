@@ -24,6 +24,15 @@ function normalise(value: unknown, schema: z.core.$ZodType, path: string, unknow
   if (schema instanceof z.ZodMiniEnum && typeof value === 'string') {
     return schema.options.find((option) => sameText(String(option), value)) ?? value;
   }
+  if (schema instanceof z.ZodMiniRecord && isJsonObject(value)) {
+    const entries = Object.entries(value).filter(([, inner]) => inner !== null);
+    return Object.fromEntries(
+      entries.map(([key, inner]) => [
+        key.toLowerCase(),
+        normalise(inner, schema.def.valueType, `${path}.${key}`, unknown),
+      ]),
+    );
+  }
   if (!(schema instanceof z.ZodMiniObject) || !isJsonObject(value)) return value;
 
   const shape: Readonly<Record<string, z.core.$ZodType>> = schema.shape;

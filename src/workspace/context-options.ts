@@ -69,6 +69,16 @@ export class ContextOptions {
         ? { schema: null, name: DEFAULT_HISTORY_TABLE }
         : null;
     }
+    // EF Core uses a factory in place of the app's registration, whose table then counts only if the factory borrows it.
+    const [first = ''] = this.pieces;
+    const isBypassed = (piece: string): boolean =>
+      /^Add\w+\s*</.test(piece) && piece.includes('MigrationsHistoryTable');
+    if (
+      first.includes('IDesignTimeDbContextFactory') &&
+      !first.includes('MigrationsHistoryTable') &&
+      this.pieces.some(isBypassed)
+    )
+      return null;
     const [name, schema = ''] = values;
     return name && schema !== null ? { schema: schema || null, name } : null;
   }

@@ -157,7 +157,7 @@ export class ContextDetector {
     }
     return new ContextOptions(
       [...setups, ...parts].map(({ text }) => text),
-      visible.flatMap((member) => this.sources.texts.get(member) ?? []),
+      visible.flatMap((member) => this.sources.files.get(member) ?? []).map(({ text }) => text),
       [...this.sources.setups, ...this.sources.contextClasses].map(({ text }) => text),
     );
   }

@@ -15,12 +15,13 @@ import { layoutOf } from './layout.js';
 import { readProjects } from './projects.js';
 import type { Project } from './projects.js';
 import { readSources } from './sources.js';
+import type { SourceFile } from './sources.js';
 
 export interface Discovery {
   readonly config: Config;
   readonly projects: readonly Project[];
-  /** The text of a project's C# files, apart from its migrations. */
-  readonly codeOf: (project: Project) => readonly string[];
+  /** A project's C# files, apart from its migrations. */
+  readonly codeOf: (project: Project) => readonly SourceFile[];
   /** In the order to deploy them: as the config lists them, then `core` first and `extensions` last. */
   readonly contexts: readonly DbContext[];
   /** The contexts that the config lists. */
@@ -192,7 +193,7 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
   const sources = [...entries.values()];
   const typed = new Set(listed.filter((_, at) => sources[at]?.type !== undefined));
   const contexts = withDistinctTypes([...listed, ...unlisted], typed);
-  const codeOf = (project: Project): readonly string[] => code.texts.get(project) ?? [];
+  const codeOf = (project: Project): readonly SourceFile[] => code.files.get(project) ?? [];
   return {
     config,
     projects,

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, EfcoreError } from '../base/errors.js';
+import { hasEnded, thisProcess } from '../base/process-id.js';
+import type { ProcessId } from '../base/process-id.js';
 
 export interface Lockable {
   /** Equal for the same thing, whichever worktree or spelling reached it. */
@@ -14,6 +16,18 @@ export interface Lockable {
 const PATIENCE_MS = 10 * 60_000;
 /** A lock that its holder has not renewed for this long was left by a killed process. */
 const STALE_MS = 30_000;
+
+/** Spares the wait for a lock to go stale when its holder was killed. Of several who try, the rename lets one succeed. */
+function takeFromDead(path: string): boolean {
+  try {
+    if (!hasEnded(JSON.parse(readFileSync(`${path}.holder`, 'utf8')) as ProcessId)) return false;
+    renameSync(`${path}.holder`, `${path}.dead`);
+    rmSync(`${path}.lock`, { recursive: true, force: true });
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 /** Takes a lock among this user's efcore commands on this machine, and gives the function that releases it. */
 export async function acquire(
@@ -34,10 +48,15 @@ export async function acquire(
         update: 2000,
         onCompromised: () => undefined,
       });
-      return () => release().catch(() => undefined);
+      writeFileSync(`${path}.holder`, JSON.stringify(thisProcess()));
+      return async () => {
+        rmSync(`${path}.holder`, { force: true });
+        await release().catch(() => undefined);
+      };
     } catch (error) {
       if (codeOf(error) !== 'ELOCKED') throw error;
     }
+    if (takeFromDead(path)) continue;
     if (Date.now() - start > PATIENCE_MS) {
       throw new EfcoreError(
         'busy',

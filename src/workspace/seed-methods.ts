@@ -38,6 +38,7 @@ export function seedMethodsOf({ root, home, codeOf, contexts }: Workspace, conte
   const { startupProject, project, snapshot, setup, name } = context;
   const code = [...closureOf(startupProject)]
     .flatMap(codeOf)
+    .map(({ text }) => text)
     .filter((text) => /seed|Initializer/i.test(text));
   const uses = (pieces: readonly string[]): boolean =>
     pieces.some((text) => USE_SEEDING.test(codeOnly(text)));

@@ -20,25 +20,30 @@ export interface ContextClass extends ClassFacts {
   readonly project: Project;
 }
 
+export interface SourceFile {
+  readonly path: string;
+  readonly text: string;
+}
+
 /** What the C# files of a workspace say about its contexts. */
 export interface Sources {
   readonly snapshots: readonly SnapshotFile[];
   /** Each part of a partial class is listed. */
   readonly contextClasses: readonly ContextClass[];
   readonly setups: readonly (Setup & { readonly project: Project })[];
-  /** The text of the files that were read. */
-  readonly texts: ReadonlyMap<Project, readonly string[]>;
+  /** The files that were read. */
+  readonly files: ReadonlyMap<Project, readonly SourceFile[]>;
 }
 
 const MENTIONS_CONTEXT = /DbContext|\bAdd(?:Sqlite|Npgsql|SqlServer|AzureSql|MySql)\s*</;
 
 /** Every project is read, because EF Core may come in through a package of any name. */
-function readCode(project: Project, paths: readonly string[], read: ReadText): string[] {
+function readCode(project: Project, paths: readonly string[], read: ReadText): SourceFile[] {
   if (project.kind === 'test') return [];
   const code = paths.filter(
     (path) => !isSnapshotName(path) && !isDesignerName(path) && idInName(path) === null,
   );
-  return code.map((path) => read(path) ?? '');
+  return code.map((path) => ({ path, text: read(path) ?? '' }));
 }
 
 /** For migrations with no .csproj above them: the folder that holds the Migrations folder. */
@@ -56,10 +61,10 @@ export function readSources(files: readonly string[], projects: readonly Project
   const inStandIn = projectFinder(standIns);
 
   const snapshots: SnapshotFile[] = [];
-  const texts = new Map<Project, string[]>();
+  const code = new Map<Project, SourceFile[]>();
   for (const [project, paths] of groupBy(csharp, (path) => inProject(path) ?? inStandIn(path))) {
     if (!project) continue;
-    texts.set(project, readCode(project, paths, read));
+    code.set(project, readCode(project, paths, read));
     for (const path of paths.filter(isSnapshotName)) {
       const head = read(path, HEADER_BYTES);
       if (head === null) continue;
@@ -72,11 +77,11 @@ export function readSources(files: readonly string[], projects: readonly Project
 
   const classes: ContextClass[] = [];
   const setups: Sources['setups'][number][] = [];
-  const unread = new Map([...texts].map(([project, code]) => [project, new Set(code)]));
+  const unread = new Map([...code].map(([project, own]) => [project, new Set(own.map(({ text }) => text))]));
   const scan = (pattern: RegExp): void => {
-    for (const [project, code] of unread) {
-      for (const text of [...code].filter((candidate) => pattern.test(candidate))) {
-        code.delete(text);
+    for (const [project, texts] of unread) {
+      for (const text of [...texts].filter((candidate) => pattern.test(candidate))) {
+        texts.delete(text);
         const facts = readSourceFacts(text);
         classes.push(...facts.classes.map((found) => ({ ...found, project })));
         setups.push(...facts.setups.map((found) => ({ ...found, project })));
@@ -103,5 +108,5 @@ export function readSources(files: readonly string[], projects: readonly Project
   const contextClasses = classes.filter((part) =>
     classes.some((other) => other.name === part.name && other.project === part.project && isContext(other)),
   );
-  return { snapshots, contextClasses, setups, texts };
+  return { snapshots, contextClasses, setups, files: code };
 }

@@ -3,10 +3,12 @@ import { join, resolve } from 'node:path';
 import { foldersUpFrom, relativePath } from '../base/paths.js';
 import { findRepositoryRoot } from '../git/git.js';
 import { listFiles } from '../git/list-files.js';
+import { Cache } from './cache.js';
 import { CONFIG_FILE } from './config.js';
 import { discover } from './discover.js';
 import type { Discovery } from './discover.js';
 import { textReader, walkFiles } from './files.js';
+import { Journal } from './journal.js';
 
 export interface Location {
   /** The repository's top folder; outside git, the workspace's. Other paths are relative to it. */
@@ -16,7 +18,7 @@ export interface Location {
   readonly home: string;
 }
 
-export type Workspace = Location & Discovery;
+export type Workspace = Location & Discovery & { readonly cache: Cache };
 
 function isHome(folder: string): boolean {
   return [CONFIG_FILE, 'nx.json'].some((file) => existsSync(join(folder, file)));
@@ -40,5 +42,14 @@ export async function filesOf({ root, inGit }: Location): Promise<string[]> {
 export async function openWorkspace(cwd: string): Promise<Workspace> {
   const location = locate(cwd);
   const files = await filesOf(location);
-  return { ...location, ...discover({ home: location.home, files, read: textReader(location.root) }) };
+  const discovery = discover({ home: location.home, files, read: textReader(location.root) });
+  const journal = Journal.find(location);
+  const unfinished =
+    journal && !journal.isRunning ? [`${journal.description} Finish or undo it with: efcore recover`] : [];
+  return {
+    ...location,
+    ...discovery,
+    warnings: [...unfinished, ...discovery.warnings],
+    cache: Cache.of(location),
+  };
 }

@@ -9,10 +9,10 @@ import { EfcoreError } from '../../base/errors.js';
 import { compareText } from '../../base/text.js';
 import type { Branch } from '../../git/branches.js';
 import type { Fork } from '../../git/commit-graph.js';
-import type { BlockCache } from '../../model/snapshot/blocks.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { History } from './history.js';
+import type { Reader } from './reader.js';
 import { Sides } from './sides.js';
 import type { Side } from './sides.js';
 import { findStaleDesigners } from './stale-designers.js';
@@ -52,9 +52,9 @@ export class Grader {
     private readonly workspace: Workspace,
     private readonly history: History,
     context: DbContext,
-    blocks: BlockCache,
+    reader: Reader,
   ) {
-    this.sides = new Sides(blocks);
+    this.sides = new Sides(reader);
     this.timeline = new Timeline(workspace, history, context);
   }
 

@@ -78,10 +78,10 @@ function targetName(workspace: Workspace, refs: Refs, asked: string | undefined)
   throw missingRef(refs, 'The target branch', 'develop, main or master', 'Name the target with --against');
 }
 
-async function readHistory(
+export async function readHistory(
   workspace: Workspace,
   asked: string | undefined,
-  objects: ObjectReader,
+  checkouts: Checkouts,
 ): Promise<History> {
   const { root, config } = workspace;
   const [refs, worktrees] = await Promise.all([readRefs(root), listWorktrees(root)]);
@@ -111,10 +111,6 @@ async function readHistory(
     (branch) => mains.includes(branch.name) || branch.name.startsWith(config.branches.release),
   );
 
-  const checkouts = new Checkouts(
-    objects,
-    (path) => isSourcePath(path) && (mayBeMigrationFile(path) || isProjectFileName(path)),
-  );
   const here = checkouts.worktree(root, '');
   const elsewhere = new Map(
     worktrees
@@ -145,10 +141,9 @@ async function readHistory(
   };
 }
 
-export async function withHistory<T>(
+export async function withCheckouts<T>(
   workspace: Workspace,
-  target: string | undefined,
-  use: (history: History) => Promise<T>,
+  use: (checkouts: Checkouts) => Promise<T>,
 ): Promise<T> {
   if (!workspace.inGit) {
     throw new EfcoreError(
@@ -159,10 +154,35 @@ export async function withHistory<T>(
   }
   const objects = new ObjectReader(workspace.root, gitEnvironment());
   try {
-    return await use(await readHistory(workspace, target, objects));
+    return await use(
+      new Checkouts(
+        objects,
+        (path) => isSourcePath(path) && (mayBeMigrationFile(path) || isProjectFileName(path)),
+      ),
+    );
   } finally {
     objects.close();
   }
+}
+
+export function withHistory<T>(
+  workspace: Workspace,
+  target: string | undefined,
+  use: (history: History) => Promise<T>,
+): Promise<T> {
+  return withCheckouts(workspace, async (checkouts) => use(await readHistory(workspace, target, checkouts)));
+}
+
+const DAY_IN_SECONDS = 24 * 60 * 60;
+
+/** Whether a branch is long-lived, has a worktree, or is unmerged and has a commit within `days`. */
+export function isActive({ merged, isLongLived }: History, branch: Branch, days: number): boolean {
+  const isRecent = branch.committedAt >= Date.now() / 1000 - days * DAY_IN_SECONDS;
+  return (
+    branch.worktree !== null ||
+    isLongLived(branch.name) ||
+    (isRecent && !branch.tips.every((tip) => merged.has(tip)))
+  );
 }
 
 /** The branch that `--branch` names, or the current one. */

@@ -46,6 +46,16 @@ export class ContextLocator {
     return (checkout === this.here ? undefined : await this.search(checkout)) ?? NO_STATE;
   }
 
+  /** The files that are where the context is now, even with no snapshot or with two migrations of one id. */
+  async filesIn(checkout: Checkout): Promise<{ snapshot: StoredFile | null; migrations: StoredMigration[] }> {
+    const { name, project, migrationsFolder: folder } = this.context;
+    const files = await checkout.filesUnder(project.folder);
+    return {
+      snapshot: files.find(({ path }) => path === this.context.snapshot) ?? null,
+      migrations: await catalogOf(files, { name, folder }, (file) => this.headerOf(file)),
+    };
+  }
+
   private headerOf(file: StoredFile): Promise<Header> {
     return getOrAdd(this.headers, file.id, async () => {
       const bytes = await file.read();

@@ -7,14 +7,10 @@ import type { Clash } from '../../analysis/overlaps.js';
 import { withoutShared } from '../../analysis/shared-migrations.js';
 import { getOrAdd } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
-import { decode } from '../../base/text.js';
 import type { StoredFile } from '../../git/checkouts.js';
-import { readMigration } from '../../model/migration/read-migration.js';
-import { EMPTY_MODEL } from '../../model/model.js';
-import type { Model, Table } from '../../model/model.js';
-import type { BlockCache } from '../../model/snapshot/blocks.js';
-import { readModel } from '../../model/snapshot/read-model.js';
+import type { Model } from '../../model/model.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
+import type { Reader } from './reader.js';
 
 /** One side of a three-way comparison: what became of a context between a base and a tip. */
 export interface Side {
@@ -28,33 +24,20 @@ export interface Side {
 
 /** Reads and compares the states of one context. Each distinct file is parsed once. */
 export class Sides {
-  private readonly models = new Map<string, Promise<Model>>();
-  private readonly tables = new Map<string, Table>();
   private readonly diffs = new Map<string, Promise<readonly Change[]>>();
   private readonly effects = new Map<string, Promise<Effect>>();
 
-  constructor(private readonly blocks: BlockCache) {}
+  constructor(private readonly reader: Reader) {}
 
   modelOf(file: StoredFile | null, label: string): Promise<Model> {
-    if (!file) return Promise.resolve(EMPTY_MODEL);
-    return getOrAdd(this.models, file.id, async () => {
-      const model = await readModel(decode(await file.read()).text, {
-        file: label + file.path,
-        cache: this.blocks,
-      });
-      // Versions of a snapshot share nearly all their tables. One object for each saves memory, and the diff skips it.
-      return {
-        ...model,
-        tables: model.tables.map((table) => getOrAdd(this.tables, JSON.stringify(table), () => table)),
-      };
-    });
+    return this.reader.modelOf(file, label);
   }
 
   /** A migration that cannot be read may do anything, which is what an incomplete effect says. */
   effectOf({ id, code }: StoredMigration): Promise<Effect> {
     return getOrAdd(this.effects, `${id}\0${code?.id ?? ''}`, async () => {
       try {
-        return effectOf(id, code ? (await readMigration(decode(await code.read()).text)).up : []);
+        return effectOf(id, code ? (await this.reader.migrationOf(code)).up : []);
       } catch (error) {
         if (error instanceof EfcoreError && error.code === 'unreadable-file') return effectOf(id, []);
         throw error;

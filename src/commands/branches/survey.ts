@@ -6,14 +6,15 @@ import { relativePath, shownPath } from '../../base/paths.js';
 import { compareText, decode } from '../../base/text.js';
 import type { Branch } from '../../git/branches.js';
 import type { StoredFile } from '../../git/checkouts.js';
-import type { BlockCache } from '../../model/snapshot/blocks.js';
 import { summaryOf } from '../../workspace/context.js';
 import type { ContextSummary, DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { discoveryWarnings } from '../select-contexts.js';
 import { Grader, riskOf } from './grade.js';
 import type { Graded, Overlap } from './grade.js';
+import { isActive } from './history.js';
 import type { History } from './history.js';
+import { Reader } from './reader.js';
 
 export interface BranchReport {
   readonly name: string;
@@ -44,8 +45,6 @@ export interface SurveyRequest {
   readonly allBranches: boolean;
 }
 
-const DAY_IN_SECONDS = 24 * 60 * 60;
-
 export function worktreePath({ root }: Workspace, { worktree }: Branch): string | null {
   return worktree && shownPath(relativePath(root, worktree.path));
 }
@@ -69,13 +68,10 @@ export async function survey(
   { contexts, subject, allBranches }: SurveyRequest,
 ): Promise<{ contexts: ContextSurvey[]; warnings: string[] }> {
   const { crossBranch } = workspace.config;
-  const { graph, merged, isLongLived } = history;
-  const since = allBranches ? -Infinity : Date.now() / 1000 - crossBranch.activeDays * DAY_IN_SECONDS;
+  const { graph, merged } = history;
+  const days = allBranches ? Infinity : crossBranch.activeDays;
   const isMerged = ({ tips }: Branch): boolean => tips.every((tip) => merged.has(tip));
-  const isListed = (branch: Branch): boolean =>
-    branch.worktree !== null ||
-    isLongLived(branch.name) ||
-    (!isMerged(branch) && branch.committedAt >= since);
+  const isListed = (branch: Branch): boolean => isActive(history, branch, days);
   const listed = history.branches
     .filter((branch) => branch === subject || (isListed(branch) && (crossBranch.enabled || subject === null)))
     .map((branch) => ({ branch, fork: graph.forkOf(branch.tips, merged) }));
@@ -88,11 +84,11 @@ export async function survey(
   }
 
   const warnings = [...discoveryWarnings(workspace), ...history.warnings];
-  const blocks: BlockCache = new Map();
+  const reader = new Reader();
   const hashOf = hasher();
   const surveys: ContextSurvey[] = [];
   for (const context of contexts) {
-    const grader = new Grader(workspace, history, context, blocks);
+    const grader = new Grader(workspace, history, context, reader);
     const target = await grader.target();
     if (context.snapshot !== null && (await grader.timeline.stateHere()).snapshot === null) {
       warnings.push(

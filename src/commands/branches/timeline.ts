@@ -1,4 +1,4 @@
-import { getOrAdd } from '../../base/collections.js';
+import { getOrAdd, unique } from '../../base/collections.js';
 import type { Branch } from '../../git/branches.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
@@ -8,9 +8,9 @@ import type { ContextState, StoredMigration } from './locate-context.js';
 
 /** One context's files through the history of a repository. It parses none of them. */
 export class Timeline {
-  private readonly locator: ContextLocator;
+  readonly locator: ContextLocator;
   private readonly states = new Map<string, Promise<ContextState>>();
-  private published: Promise<ReadonlySet<string>> | undefined;
+  private published: Promise<ReadonlyMap<string, StoredMigration>> | undefined;
 
   constructor(
     { contexts }: Workspace,
@@ -42,23 +42,28 @@ export class Timeline {
   /** Those that no target, main branch, release branch or tag holds. */
   async unpublished(migrations: readonly StoredMigration[]): Promise<StoredMigration[]> {
     if (migrations.length === 0) return [];
-    const published = await (this.published ??= this.readPublished());
+    const published = await this.publishedMigrations();
     return migrations.filter(({ id }) => !published.has(id));
   }
 
+  /** The state in which the branch left the target. */
+  baseOf({ tips }: Pick<Branch, 'tips'>): Promise<ContextState> {
+    return this.stateAt(this.history.graph.forkOf(tips, this.history.merged).base);
+  }
+
   async ownMigrations(branch: Branch): Promise<StoredMigration[]> {
-    const { graph, merged } = this.history;
-    const base = await this.stateAt(graph.forkOf(branch.tips, merged).base);
+    const base = await this.baseOf(branch);
     return this.unpublished(
       [...(await this.stateOf(branch)).migrations.values()].filter(({ id }) => !base.migrations.has(id)),
     );
   }
 
-  private async readPublished(): Promise<ReadonlySet<string>> {
-    const ids = new Set<string>();
-    for (const commit of [this.history.target.commit, ...this.history.publishing]) {
-      for (const id of (await this.stateAt(commit)).migrations.keys()) ids.add(id);
-    }
-    return ids;
+  /** By id, each as the target has it if it does. */
+  publishedMigrations(): Promise<ReadonlyMap<string, StoredMigration>> {
+    const { publishing, target } = this.history;
+    return (this.published ??= Promise.all([...publishing, target.commit].map(this.stateAt)).then(
+      (states) =>
+        new Map(unique(states.map(({ migrations }) => migrations)).flatMap((migrations) => [...migrations])),
+    ));
   }
 }

@@ -4,6 +4,7 @@ import type { Backup } from '../../backup/manifest.js';
 import { isPresent } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { Undo } from '../../base/interrupt.js';
+import { listOf } from '../../base/text.js';
 import { describeAddress } from '../../database/database.js';
 import type { Driver } from '../../database/database.js';
 import { describeContext } from '../../workspace/context.js';
@@ -78,18 +79,34 @@ export async function migrationFilesOf(root: string, context: DbContext): Promis
   ].filter(isPresent);
 }
 
+/** The content of those of the files that exist. */
+export function contentsOnDisk(root: string, paths: Iterable<string>): Map<string, Buffer> {
+  return new Map(
+    [...paths].flatMap((path) => {
+      const content = readBytes(join(root, path), path);
+      return content ? [[path, content]] : [];
+    }),
+  );
+}
+
+/** `files` are paths to read now, or contents by path. */
 export function backUpFiles(
-  { backups, workspace: { root } }: Session,
-  about: { readonly kind: 'migrations' | 'script'; readonly reason: string; readonly context: DbContext },
-  paths: readonly string[],
+  { backups, workspace: { root } }: Pick<Session, 'backups' | 'workspace'>,
+  about: {
+    readonly kind: 'migrations' | 'script' | 'files';
+    readonly reason: string;
+    readonly context: DbContext;
+  },
+  files: readonly string[] | ReadonlyMap<string, Buffer>,
 ): Promise<Backup> {
   const { kind, reason, context } = about;
-  const present = paths.filter((path) => readBytes(join(root, path), path, 1));
-  const subject = kind === 'migrations' ? `the migrations of ${describeContext(context)}` : paths.join(', ');
+  const contents = 'size' in files ? files : contentsOnDisk(root, files);
+  const subject =
+    kind === 'migrations' ? `the migrations of ${describeContext(context)}` : listOf([...contents.keys()]);
   return backups.create({ kind, reason, subject, label: context.type }, (folder) =>
     Promise.resolve({
       context: { name: context.qualifiedName, project: context.project.folder },
-      paths: copyInto(folder, root, present),
+      paths: copyInto(folder, contents),
     }),
   );
 }

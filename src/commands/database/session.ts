@@ -7,6 +7,7 @@ import { openWorkspace } from '../../workspace/workspace.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { Host } from '../host.js';
 import type { ConnectionOptions } from '../options.js';
+import { settleUnfinished } from '../rewrite/unfinished.js';
 
 /** What one run of a database command works with. */
 export interface Session {
@@ -19,10 +20,16 @@ export interface Session {
   readonly warnings: Set<string>;
 }
 
+export function backupStoreOf({ root, home, config: { backup } }: Workspace): BackupStore {
+  return new BackupStore(resolve(root, home, backup.location.replaceAll('\\', '/')), backup.retentionDays);
+}
+
 export async function withSession<T extends object>(
-  options: ConnectionOptions & { readonly tenants?: string },
+  options: ConnectionOptions,
   host: Host,
   use: (session: Session) => Promise<T>,
+  /** For the commands that only look, or that mend what a killed rewrite left. */
+  { evenIfUnfinished = false } = {},
 ): Promise<T & { warnings: string[] }> {
   if (options.connection?.trim() === '') {
     throw new EfcoreError(
@@ -31,8 +38,9 @@ export async function withSession<T extends object>(
       'Give a connection string, or leave the option out to use the settings files.',
     );
   }
+  if (!evenIfUnfinished) await settleUnfinished(host);
   const workspace = await openWorkspace(host.cwd ?? process.cwd());
-  const { root, home, config } = workspace;
+  const { root } = workspace;
   // The unreadable project may be the app, and without it another connection would be used.
   const problem = workspace.projects.find((project) => project.problem)?.problem;
   if (problem) throw problem;
@@ -43,11 +51,8 @@ export async function withSession<T extends object>(
     host,
     log,
     environment: environmentOf(options.environment, process.env),
-    toolchain: new Toolchain(root, log, options.tenants !== undefined),
-    backups: new BackupStore(
-      resolve(root, home, config.backup.location.replaceAll('\\', '/')),
-      config.backup.retentionDays,
-    ),
+    toolchain: new Toolchain(root, log, workspace.cache),
+    backups: backupStoreOf(workspace),
     warnings: new Set(workspace.warnings),
   };
   try {

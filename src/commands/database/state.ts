@@ -26,6 +26,11 @@ export interface MigrationState {
 
 const sources = new WeakMap<Session, Map<DbContext, Promise<SourceMigration[]>>>();
 
+export function forgetSources(session: Session): void {
+  sources.delete(session);
+  session.toolchain.sourcesChanged();
+}
+
 /** The migrations in source, read once however many databases they are compared with. */
 export function sourceMigrations(session: Session, context: DbContext): Promise<SourceMigration[]> {
   const known = sources.get(session) ?? new Map<DbContext, Promise<SourceMigration[]>>();

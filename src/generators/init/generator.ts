@@ -7,7 +7,7 @@ import { planInit } from '../../commands/init.js';
 import type { InitOptions } from '../../commands/options.js';
 import { findRepositoryRoot } from '../../git/git.js';
 import { listFiles } from '../../git/list-files.js';
-import { writeContexts } from '../../report/init.js';
+import { writeContexts, writeGitSetup } from '../../report/init.js';
 import { Page } from '../../report/page.js';
 import { isSourcePath } from '../../workspace/files.js';
 
@@ -19,7 +19,10 @@ function walk(tree: Tree, folder: string): string[] {
   });
 }
 
-export default async function initGenerator(tree: Tree, options: InitOptions = {}): Promise<void> {
+export default async function initGenerator(
+  tree: Tree,
+  options: InitOptions = {},
+): Promise<() => Promise<void>> {
   const repository = findRepositoryRoot(tree.root);
   const home = repository === null ? '' : relativePath(repository, tree.root);
   const inTree = (path: string): string => (home === '' ? path : path.slice(home.length + 1));
@@ -37,11 +40,20 @@ export default async function initGenerator(tree: Tree, options: InitOptions = {
 
   try {
     const location = { root: repository ?? tree.root, inGit: repository !== null, home };
-    const { result, writes } = await planInit({ location, files, read }, options, terminalHost(tree.root));
+    const { result, writes, setUpGit } = await planInit(
+      { location, files, read },
+      options,
+      terminalHost(tree.root),
+    );
     for (const [path, content] of writes) tree.write(inTree(path), content);
     const page = new Page();
     writeContexts(page, result);
     console.log(page.warnings(result.warnings).toString());
+    // Hooks and git's config are outside Nx's view of the files. It calls this after writing those, and not in a dry run.
+    return async () => {
+      await setUpGit();
+      console.log(writeGitSetup(new Page(), result).toString());
+    };
   } catch (error) {
     // Nx prints only an error's message.
     throw error instanceof EfcoreError

@@ -117,4 +117,8 @@ export interface Migration {
   readonly up: readonly Operation[];
   /** Null when the class has no `Down()`. */
   readonly down: readonly Operation[] | null;
+  /** True when it derives from a class of the project's own, which may supply what it lacks. */
+  readonly hasOwnBase: boolean;
+  /** The line of the class. */
+  readonly line: number;
 }

@@ -142,7 +142,13 @@ export async function readMigration(
     );
     if (!up) continue;
     const reader = new OperationReader(declaration);
-    return { className: declaration.name, up: reader.read(up), down: down ? reader.read(down) : null };
+    return {
+      className: declaration.name,
+      up: reader.read(up),
+      down: down ? reader.read(down) : null,
+      hasOwnBase: lastSegment(declaration.baseName ?? 'Migration') !== 'Migration',
+      line: declaration.span.line,
+    };
   }
   // A base class of the project's own may supply both methods, for example to run a script that an attribute names.
   const heir = declarations.find(
@@ -158,7 +164,13 @@ export async function readMigration(
         annotations: {},
       },
     ];
-    return { className: heir.name, up: inherited('Up'), down: inherited('Down') };
+    return {
+      className: heir.name,
+      up: inherited('Up'),
+      down: inherited('Down'),
+      hasOwnBase: true,
+      line: heir.span.line,
+    };
   }
   throw unreadable(
     file,

@@ -17,7 +17,7 @@ const PLACEHOLDER = '__block';
 /** A block as EF Core lays it out: it ends at the first `});` indented one level deeper than its start. */
 const BLOCK = /^([ \t]*)modelBuilder\.Entity\([^\n]*\n(\1[ \t]*)\{[^]*?\n\2\}\);/gm;
 
-async function buildMethodOf(text: string, file: string): Promise<Method> {
+export async function buildMethodOf(text: string, file: string): Promise<Method> {
   const methods = (await parseClasses(text, file)).flatMap((declaration) => declaration.methods);
   const method = methods.find(({ name }) => name === 'BuildModel' || name === 'BuildTargetModel');
   if (method) return method;

@@ -4,7 +4,7 @@ using Microsoft.EntityFrameworkCore.Infrastructure;
 namespace Shop;
 
 /// <summary>A text property, or an integer one when it references an entity.</summary>
-public record PropertySpec(int? Length, bool Required, string? Column, bool Index, string? References, string? ReferencesProperty);
+public record PropertySpec(int? Length, bool Required, string? Column, bool Index, string? References, string? ReferencesProperty, string? Seeded);
 
 /// <summary>Every entity also has an integer key called Id.</summary>
 public record EntitySpec(string? Table, string? Schema, Dictionary<string, PropertySpec>? Properties, string? Check, int[]? Seed, string? Sequence);
@@ -16,7 +16,8 @@ public class ShopContext(Dictionary<string, EntitySpec> entities) : DbContext
 
     protected override void OnModelCreating(ModelBuilder model)
     {
-        foreach (var (name, spec) in entities)
+        foreach (var feature in Features.All.Where(pair => entities.ContainsKey(pair.Key))) feature.Value(model);
+        foreach (var (name, spec) in entities.Where(pair => !pair.Key.StartsWith('+')))
         {
             var entity = model.Entity(name);
             entity.Property<int>("Id");
@@ -26,7 +27,8 @@ public class ShopContext(Dictionary<string, EntitySpec> entities) : DbContext
                 if (spec.Check != null) table.HasCheckConstraint($"CK_{name}", spec.Check);
             });
             if (spec.Sequence != null) model.HasSequence(spec.Sequence);
-            foreach (var id in spec.Seed ?? []) entity.HasData(new { Id = id });
+            var values = (spec.Properties ?? []).Where(pair => pair.Value.Seeded != null).ToDictionary(pair => pair.Key, pair => (object)pair.Value.Seeded!);
+            foreach (var id in spec.Seed ?? []) entity.HasData(new Dictionary<string, object>(values) { ["Id"] = id });
             foreach (var (propertyName, property) in spec.Properties ?? [])
             {
                 var isNumber = property.References != null && property.ReferencesProperty == null;

@@ -1,0 +1,148 @@
+/** Finds where a Designer departs from the model that all the migrations up to its own have made. */
+import { getOrAdd } from '../base/collections.js';
+import type { ColumnDefinition, Operation } from '../model/migration/operations.js';
+import { EMPTY_MODEL } from '../model/model.js';
+import type { Column, Model, Table } from '../model/model.js';
+import type { Chain } from './chain.js';
+import { inTable, objectKey, ownerKey, subjectOf, verbOf } from './changes.js';
+import type { Change } from './changes.js';
+import { itemisedChanges } from './diff.js';
+import { changesOf, unexplained } from './effects.js';
+import { Ledger } from './ledger.js';
+import type { Entry } from './ledger.js';
+
+export interface Gap {
+  /** `lacks` it, `keeps` it though it was dropped, has an `outdated` definition, or has it too `early`. */
+  readonly fault: 'lacks' | 'keeps' | 'outdated' | 'early';
+  readonly object: Change;
+  /** The other migration: the one that the Designer does not know, or should not yet. */
+  readonly because: string;
+}
+
+type Objects = ReadonlyMap<string, { readonly object: Change; readonly column?: Column }>;
+
+const objectsByTable = new WeakMap<Table, Objects>();
+
+function objectsOf(table: Table): Objects {
+  const known = objectsByTable.get(table);
+  if (known) return known;
+  const changes = itemisedChanges(EMPTY_MODEL, { ...EMPTY_MODEL, tables: [{ ...table, seedRows: [] }] });
+  const columnOf = (object: Change): Column | undefined =>
+    subjectOf(object) === 'column' ? table.columns.find(({ name }) => name === object.name) : undefined;
+  const objects = new Map(changes.map((object) => [objectKey(object), { object, column: columnOf(object) }]));
+  objectsByTable.set(table, objects);
+  return objects;
+}
+
+/** Finds a model's objects by the keys that changes have. */
+class Inventory {
+  readonly tables: ReadonlyMap<string, Table>;
+
+  constructor({ tables }: Model) {
+    this.tables = new Map(tables.map((table) => [ownerKey({ kind: 'add-table', ...inTable(table) }), table]));
+  }
+
+  find(change: Change, key = objectKey(change)): ReturnType<Objects['get']> {
+    const table = this.tables.get(ownerKey(change));
+    return table && objectsOf(table).get(key);
+  }
+}
+
+function fits(column: Column | undefined, { type, nullable, facets }: ColumnDefinition): boolean {
+  const sameType = type === null || column?.type === null || column?.type === type;
+  return sameType && column?.nullable === nullable && column.facets.maxLength === facets.maxLength;
+}
+
+function faultOf(
+  { change, exists, operation }: Entry,
+  key: string,
+  designer: Inventory,
+): Gap['fault'] | null {
+  const found = designer.find(change, key);
+  if (!exists) return found ? 'keeps' : null;
+  // A missing table says it all.
+  if (!found) return subjectOf(change) === 'table' || designer.tables.has(ownerKey(change)) ? 'lacks' : null;
+  const isOld =
+    operation.kind === 'AlterColumn' &&
+    fits(found.column, operation.old) &&
+    !fits(found.column, operation.column);
+  return isOld ? 'outdated' : null;
+}
+
+const upOf = async ({ entries }: Chain, at: number): Promise<readonly Operation[]> =>
+  (await entries[at]?.code())?.migration.up ?? [];
+
+/** The usual case, which needs no look at older migrations: it follows from the one before, and leads to the snapshot. */
+async function isInStep(chain: Chain, at: number): Promise<boolean> {
+  const { entries } = chain;
+  const [designer, snapshot] = [await entries[at]?.designer(), await chain.snapshot()];
+  const before = at === 0 ? EMPTY_MODEL : await entries[at - 1]?.designer();
+  if (!designer || !before || !snapshot) return false;
+  const later = await Promise.all(entries.slice(at + 1).map((_, index) => upOf(chain, at + 1 + index)));
+  return (
+    unexplained(itemisedChanges(before, designer), await upOf(chain, at)).length === 0 &&
+    unexplained(itemisedChanges(designer, snapshot), later.flat()).length === 0
+  );
+}
+
+/** For each object, the first migration that touches it, where that one creates it. */
+function creatorsIn(ups: readonly (readonly Operation[])[]): Map<string, number> {
+  const creators = new Map<string, number>();
+  ups.forEach((up, at) => {
+    for (const change of up.flatMap(changesOf))
+      getOrAdd(creators, objectKey(change), () => (verbOf(change) === 'add' ? at : -1));
+  });
+  return creators;
+}
+
+/**
+ * The gaps in the Designers at these places. Each is backed by an operation of another migration, whose own
+ * Designer agrees with it, so that what was written by hand or came with an EF Core upgrade is no gap.
+ */
+export async function designerGaps(chain: Chain, places: readonly number[]): Promise<Map<number, Gap[]>> {
+  const { entries } = chain;
+  const suspects = new Set<number>();
+  for (const at of places) {
+    if (entries[at]?.designerPath && (places.length > 5 || !(await isInStep(chain, at)))) suspects.add(at);
+  }
+  const gaps = new Map<number, Gap[]>();
+  if (suspects.size === 0) return gaps;
+
+  const inventories = new Map<number, Promise<Inventory | null>>();
+  const inventoryAt = (at: number): Promise<Inventory | null> =>
+    getOrAdd(inventories, at, async () => {
+      const model = await (at === entries.length ? chain.snapshot() : entries[at]?.designer());
+      return model ? new Inventory(model) : null;
+    });
+  const ups = await Promise.all(entries.map((_, at) => upOf(chain, at)));
+  const creators = creatorsIn(ups);
+  const ledger = new Ledger();
+  for (const [at, up] of ups.entries()) {
+    for (const operation of up) ledger.apply(operation, at);
+    const designer = suspects.has(at) ? await inventoryAt(at) : null;
+    if (!designer) continue;
+    const found: Gap[] = [];
+    for (const [key, entry] of ledger.entries()) {
+      const fault = entry.by < at ? faultOf(entry, key, designer) : null;
+      if (!fault) continue;
+      const isRight = async (place: number): Promise<boolean> => {
+        const other = await inventoryAt(place);
+        const hasTable = !entry.exists || other?.tables.has(ownerKey(entry.change)) === true;
+        return other !== null && hasTable && faultOf(entry, key, other) === null;
+      };
+      // What never comes back was taken out of the model for good, and is told of once, where it went.
+      if ((await isRight(entry.by)) && ((await isRight(at - 1)) || (await isRight(entries.length))))
+        found.push({ fault, object: entry.change, because: entries[entry.by]?.id ?? '' });
+    }
+    for (const table of designer.tables.values()) {
+      for (const [key, { object }] of objectsOf(table)) {
+        const by = creators.get(key) ?? -1;
+        if (by <= at || ledger.get(object)) continue;
+        found.push({ fault: 'early', object, because: entries[by]?.id ?? '' });
+        if (subjectOf(object) === 'table') break;
+      }
+    }
+    if (found.length > 0) gaps.set(at, found);
+  }
+  return gaps;
+}

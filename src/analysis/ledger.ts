@@ -1,0 +1,77 @@
+import { getOrAdd } from '../base/collections.js';
+import type { Operation } from '../model/migration/operations.js';
+import { mentions } from '../model/sql-acts.js';
+import { objectKey, ownerKey, subjectOf, verbOf } from './changes.js';
+import type { Change } from './changes.js';
+import { changesOf } from './effects.js';
+
+/** The last thing that a migration did to a table, column, key, index or constraint. */
+export interface Entry {
+  /** Names the object as it is called now. */
+  readonly change: Change;
+  readonly exists: boolean;
+  readonly operation: Operation;
+  /** The place of the migration in its chain. */
+  readonly by: number;
+}
+
+/** Follows the operations of one migration after another, to know what the database holds after each. */
+export class Ledger {
+  /** By table, then by object. */
+  private readonly tables = new Map<string, Map<string, Entry>>();
+
+  *entries(): Generator<[string, Entry]> {
+    for (const objects of this.tables.values()) yield* objects;
+  }
+
+  get(change: Change): Entry | undefined {
+    return this.tables.get(ownerKey(change))?.get(objectKey(change));
+  }
+
+  apply(operation: Operation, by: number): void {
+    // Raw SQL and unknown code may do anything to what they name, and conditional code may not run.
+    if (operation.kind === 'Sql' || operation.kind === 'Unknown' || operation.conditions.length > 0) {
+      this.forget(operation.text);
+      return;
+    }
+    for (const change of changesOf(operation)) {
+      if (change.table !== undefined && subjectOf(change) !== 'seed-row') this.note(change, operation, by);
+    }
+  }
+
+  private note(change: Change, operation: Operation, by: number): void {
+    const set = (object: Change, exists: boolean): void =>
+      void getOrAdd(this.tables, ownerKey(object), () => new Map()).set(objectKey(object), {
+        change: object,
+        exists,
+        operation,
+        by,
+      });
+    const { kind, newName, newSchema } = change;
+    if (kind === 'alter-table') return;
+    const contents = [
+      ...(subjectOf(change) === 'table' ? (this.tables.get(ownerKey(change))?.values() ?? []) : []),
+    ];
+    if (subjectOf(change) === 'table') this.tables.delete(ownerKey(change));
+    set(change, verbOf(change) === 'add' || verbOf(change) === 'alter');
+    if (kind === 'rename-column') set({ ...change, name: newName }, true);
+    if (kind !== 'rename-table') return;
+    set({ kind, schema: newSchema, table: newName }, true);
+    for (const entry of contents.filter(
+      ({ exists, change: inner }) => exists && subjectOf(inner) === 'column',
+    ))
+      set({ ...entry.change, schema: newSchema, table: newName }, true);
+  }
+
+  private forget(text: string): void {
+    if (!/drop|rename|alter|create|add/i.test(text)) return;
+    const lower = text.toLowerCase();
+    const isNamed = (name = ''): boolean => lower.includes(name.toLowerCase()) && mentions(text, name);
+    for (const objects of this.tables.values()) {
+      for (const [key, { change }] of objects) {
+        if (isNamed(change.name ?? change.table) && (subjectOf(change) !== 'column' || isNamed(change.table)))
+          objects.delete(key);
+      }
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { EfcoreError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { stoppedIn } from '../git/operation.js';
+import { openWorkspace } from '../workspace/workspace.js';
+import type { ConflictsResult } from './conflicts.js';
+import { HOOKS } from './hooks/hook-text.js';
+import type { Host } from './host.js';
+import { lintIn } from './lint.js';
+import type { LintResult } from './lint.js';
+import type { HookOptions } from './options.js';
+
+/** Each is null or empty when the config, or the occasion, does not call for it. */
+export interface HookResult {
+  readonly lint: LintResult | null;
+  readonly conflicts: ConflictsResult | null;
+  readonly notices: readonly string[];
+}
+
+/** Does what the config asks for at one of git's hooks. */
+export async function hook({ name }: HookOptions, host: Host = {}): Promise<HookResult> {
+  if (!HOOKS.some((known) => known === name))
+    throw new EfcoreError(
+      'bad-option',
+      `efcore has no hook ${name}.${didYouMean(name, HOOKS)}`,
+      `Give one of: ${HOOKS.join(', ')}`,
+    );
+  const workspace = await openWorkspace(host.cwd ?? process.cwd());
+  const { enabled, validation } = workspace.config;
+  const nothing = { lint: null, conflicts: null, notices: [] };
+  if (!enabled || workspace.contexts.length === 0) return nothing;
+  if (name.startsWith('post-'))
+    return validation.validateBeforeMerge
+      ? { ...nothing, notices: await (await import('./hooks/repair-notice.js')).repairNotices(workspace) }
+      : nothing;
+
+  const isMerge = name === 'pre-merge-commit' || stoppedIn(workspace.root)?.kind === 'merge';
+  return {
+    ...nothing,
+    lint:
+      name === 'pre-commit' && validation.validateBeforeCommit
+        ? await lintIn(workspace, { staged: true }, host)
+        : null,
+    conflicts:
+      isMerge && validation.validateBeforeMerge
+        ? await (await import('./hooks/merge-check.js')).checkMerge(workspace)
+        : null,
+  };
+}

@@ -1,0 +1,70 @@
+import type { Change } from '../analysis/changes.js';
+import { diffModels } from '../analysis/diff.js';
+import { classNameOf, suggestDescription } from '../analysis/naming.js';
+import { nameOfId } from '../analysis/chain.js';
+import { EfcoreError } from '../base/errors.js';
+import { summaryOf } from '../workspace/context.js';
+import type { ContextSummary } from '../workspace/context.js';
+import { openWorkspace } from '../workspace/workspace.js';
+import { keepsToOne } from './branches/authorship.js';
+import { withHistory } from './branches/history.js';
+import { Reader } from './branches/reader.js';
+import type { Host } from './host.js';
+import type { SuggestOptions } from './options.js';
+import { checkedDescription, nameByPattern, namespaceOf } from './rewrite/name-migration.js';
+import { standingOf } from './rewrite/standing.js';
+import { oneContext } from './select-contexts.js';
+
+export interface Suggestion {
+  readonly name: string;
+  readonly className: string;
+  readonly description: string;
+  readonly version: string;
+  readonly sequence: string;
+  readonly context: ContextSummary;
+  /** The branch's migrations that `migration` would recreate under this name, and their changes. */
+  readonly replaces: readonly string[];
+  readonly changes: readonly Change[];
+}
+
+/** The name that the built-in rule gives the branch's migration. It needs no build and changes nothing. */
+export async function suggestMigration(options: SuggestOptions = {}, host: Host = {}): Promise<Suggestion> {
+  const workspace = await openWorkspace(host.cwd ?? process.cwd());
+  const context = await oneContext(workspace, options, 'A migration is for one context.', host);
+  return withHistory(workspace, options.target, async (history) => {
+    const standing = await standingOf(workspace, history, context);
+    const { branch, timeline, here, written } = standing;
+    const reader = new Reader();
+    const changes = diffModels(
+      await reader.modelOf((await timeline.baseOf(branch)).snapshot),
+      await reader.modelOf(here.snapshot),
+    );
+    const wanted =
+      options.description === undefined
+        ? suggestDescription(changes)
+        : checkedDescription(options.description, workspace);
+    if (wanted === '')
+      throw new EfcoreError(
+        'needs-answer',
+        `${branch.name} has no migration yet to take a description from.`,
+        'Give a description.',
+      );
+    const replaces = keepsToOne(workspace, branch.name) ? written.map(({ id }) => id) : [];
+    const names = await namespaceOf(workspace, context, standing, replaces);
+    const { name, description, version, sequence } = await nameByPattern(
+      names,
+      wanted,
+      replaces.map(nameOfId)[0],
+    );
+    return {
+      name,
+      className: classNameOf(name),
+      description,
+      version,
+      sequence,
+      context: summaryOf(context),
+      replaces,
+      changes,
+    };
+  });
+}

@@ -1,0 +1,19 @@
+/** The errors for results whose check said no. Each is undefined when it said yes. */
+import { EfcoreError } from '../base/errors.js';
+import type { ConflictsResult } from '../commands/conflicts.js';
+import type { LintResult } from '../commands/lint.js';
+import { verdictOf } from './branches.js';
+import { lintSummary } from './lint.js';
+
+export function conflictsRefusal(result: ConflictsResult): EfcoreError | undefined {
+  const hint =
+    'Settle any CRITICAL overlap in the code, then run efcore rebase-snapshot. --force overrides the check.';
+  return result.blocked && result.overriddenBy === null
+    ? new EfcoreError('blocked', verdictOf(result), hint, 1)
+    : undefined;
+}
+
+export function lintRefusal(result: LintResult): EfcoreError | undefined {
+  const hint = 'Fix each HIGH and CRITICAL finding, or accept it with a comment that gives the reason.';
+  return result.blocked ? new EfcoreError('lint-findings', lintSummary(result), hint, 1) : undefined;
+}

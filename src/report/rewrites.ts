@@ -1,0 +1,131 @@
+/** The reports of the commands that write migrations. */
+import { describeClash } from '../analysis/overlaps.js';
+import type { MergeDriverResult } from '../commands/merge-driver.js';
+import type { MigrationResult } from '../commands/migration.js';
+import type { ContextRebase, RebaseSnapshotResult } from '../commands/rebase-snapshot.js';
+import type { RecoverResult } from '../commands/recover.js';
+import type { CarriedStatement } from '../commands/rewrite/replacement.js';
+import { writeFindings } from './lint.js';
+import type { Page } from './page.js';
+
+export function writeList(page: Page, title: string, items: readonly string[]): void {
+  if (items.length > 0) page.text(title, 2).verbatim(items.join('\n'), 4);
+}
+
+function writeCarried(page: Page, carried: readonly CarriedStatement[]): void {
+  const short = (text: string): string => (text.length > 76 ? `${text.slice(0, 73)}...` : text);
+  writeList(
+    page,
+    'Written by hand, and carried over',
+    carried.map(({ text }) => short(text.replace(/^migrationBuilder\./, '').replace(/\s+/g, ' '))),
+  );
+}
+
+export function writeBackups(page: Page, backups: readonly string[]): void {
+  if (backups.length > 0) page.gap();
+  for (const id of backups) page.verbatim(`Backup: ${id}`);
+}
+
+export function writeMigration(page: Page, result: MigrationResult): void {
+  const { context, action, migration, files, replaced, applied } = result;
+  if (action === 'unchanged')
+    page.text(
+      `${context.name}: the model has not changed, so nothing was written. --allow-empty adds an empty migration.`,
+    );
+  else if (action === 'removed') page.text(`${context.name}: removed ${replaced.join(', ')}`, 0, 2);
+  else page.text(`${context.name}: ${action} ${migration ?? ''}`, 0, 2).verbatim(files[0] ?? '', 2);
+  writeList(page, 'In place of', action === 'recreated' ? replaced : []);
+  writeList(page, 'Operations', result.operations);
+  writeCarried(page, result.carried);
+  writeList(page, 'Rolled back in the database', result.reverted);
+  writeList(page, 'Applied to the database', applied);
+  writeFindings(page, result.findings);
+  writeBackups(page, result.backups);
+  page.warnings(result.warnings);
+  if (migration !== null && applied.length === 0) page.gap().text('Apply it with: efcore deploy');
+}
+
+const ACTIONS: Readonly<Record<ContextRebase['action'], readonly [done: string, planned: string]>> = {
+  none: ['nothing to repair', 'nothing to repair'],
+  regenerated: [
+    "generated again after the target's migrations",
+    "to be generated again after the target's migrations",
+  ],
+  kept: ["moved after the target's migrations", "to be moved after the target's migrations"],
+  repaired: [
+    'snapshot and Designers repaired, with every id kept',
+    'snapshot and Designers to be repaired, with every id kept',
+  ],
+};
+
+const DATABASE = {
+  history: 'The local database has its history in line, and kept its data.',
+  rollback: 'The local database was rolled back. Bring it up with: efcore deploy',
+  skip: 'The local database was left alone.',
+};
+
+const NEXT = {
+  merge: 'git commit',
+  rebase: 'git rebase --continue',
+  'cherry-pick': 'git cherry-pick --continue',
+};
+
+export function writeRebase(page: Page, result: RebaseSnapshotResult): void {
+  const { branch, target, dryRun, merged, inProgress, conflicts, contexts } = result;
+  const isPlan = dryRun || conflicts.length > 0;
+  if (merged)
+    page.text(
+      dryRun
+        ? `Would merge ${target} into ${branch}.`
+        : `Merged ${target} into ${branch}, with no commit yet.`,
+    );
+  for (const context of contexts) {
+    page.gap().text(`${context.name}: ${ACTIONS[context.action][isPlan ? 1 : 0]}`, 0, 2);
+    for (const clash of context.overlaps.filter(({ level }) => isPlan || level === 'CRITICAL'))
+      page.text(describeClash(clash, branch, target), 2, 2);
+    writeList(page, 'Old', context.replaced);
+    writeList(page, 'New', context.migrations);
+    writeList(page, 'Designers', context.designers);
+    writeCarried(page, context.carried);
+    writeList(
+      page,
+      'Not made one migration, because',
+      context.keptBecause === null ? [] : [context.keptBecause],
+    );
+    if (context.database) page.text(DATABASE[context.database], 2);
+  }
+  writeBackups(page, result.backups);
+  page.warnings(result.warnings).gap();
+  if (conflicts.length > 0) {
+    page.text('These files are in conflict:').verbatim(conflicts.join('\n'), 2);
+    page.text('Resolve and stage them, leave the snapshot, and run this again.');
+  } else if (!dryRun && inProgress) page.text(`Next: look it over, then run ${NEXT[inProgress]}`);
+  else if (!dryRun && contexts.some(({ action }) => action !== 'none'))
+    page.text('Next: look it over, and commit it.');
+}
+
+export function writeMergeDriver(
+  page: Page,
+  { file, merged, clashes, fallback, needsRepair }: MergeDriverResult,
+): void {
+  if (fallback !== null) page.text(`efcore left this file to git's own merge. ${fallback}`);
+  else page.text(`efcore ${merged ? 'merged' : 'found a clash in'} ${file}`, 0, 2);
+  for (const clash of clashes) page.text(`Both sides changed ${clash}`, 2, 2);
+  if (needsRepair)
+    page.text(
+      "Designers on each side now lack the other's changes. Repair them with: efcore rebase-snapshot",
+    );
+}
+
+export function writeRecover(page: Page, { interrupted, action, backup, warnings }: RecoverResult): void {
+  const command = `efcore ${interrupted ?? ''}`;
+  const words = {
+    none: 'No command was cut short.',
+    undone: `${command} is undone.`,
+    finished: `${command} was undone, and has now run to its end.`,
+    'set-aside': `HEAD has moved since ${command} was cut short, so nothing was put back. The files that it had saved are in the backup.`,
+  };
+  page.text(words[action]);
+  writeBackups(page, backup === null ? [] : [backup]);
+  page.warnings(warnings);
+}
