@@ -12,36 +12,40 @@ describeRebase(
   (scene) => {
     describe('with plain git and dotnet-ef', () => {
       it("a snapshot that is mended by hand leaves a Designer that drops a colleague's column", async () => {
-        const { shop, rows } = scene;
-        scene.restart();
+        const { shop, rows, base } = scene;
+        const where = ['-c', 'CoreDbContext', '-p', 'libs/data', '-s', 'apps/api'];
         const update = () =>
           run(shop.root, 'dotnet', [
             'ef',
             'database',
             'update',
-            '-c',
-            'CoreDbContext',
-            '-p',
-            'libs/data',
-            '-s',
-            'apps/api',
+            ...where,
             '--connection',
             'Data Source=efcore_test_plain',
           ]);
-        const [nicks, columns] = [() => rows('SELECT "Nick" FROM USERS'), () => rows('SELECT * FROM USERS')];
+        scene.restart();
         scene.use('efcore_test_plain');
+        shop.git('switch', '--quiet', '--create', 'feature/mood', base);
+        shop.addMember('User', 'string? Mood');
+        addMigration(shop.root, 'Mood');
+        shop.commit();
         update();
-        await rows(`INSERT INTO USERS ("Title", "Nick") VALUES ('Grace', 'amazing') RETURNING 1`);
-        expect(await nicks()).toEqual([{ Nick: 'amazing' }]);
-        shop.tryGit('merge', 'develop');
-        const [base, ours, theirs] = [1, 2, 3].map((stage) => shop.git('show', `:${stage}:${CORE_SNAPSHOT}`));
-        write(shop.root, CORE_SNAPSHOT, (await mergeSnapshots(base, ours, theirs)).text);
+        await rows(`INSERT INTO USERS ("Name", "Mood") VALUES ('Grace', 'fine') RETURNING 1`);
+        expect(shop.tryGit('merge', 'develop').exitCode).toBe(1);
+        const [common, ours, theirs] = [1, 2, 3].map((stage) =>
+          shop.git('show', `:${stage}:${CORE_SNAPSHOT}`),
+        );
+        write(shop.root, CORE_SNAPSHOT, (await mergeSnapshots(common, ours, theirs)).text);
         update();
-        expect(Object.keys((await columns())[0]).sort()).toEqual(['Id', 'Motto', 'Name', 'Phone']);
+        expect(await rows('SELECT * FROM USERS')).toEqual([
+          { Id: 1, Motto: null, Name: 'Grace', Phone: null },
+        ]);
       });
 
       it('generating the migration again loses its SQL and its rename', () => {
         const { shop, ours } = scene;
+        scene.restart();
+        shop.tryGit('merge', 'develop');
         for (const end of ['.cs', '.Designer.cs']) rmSync(join(shop.root, CORE, ours + end));
         shop.git('checkout', '--theirs', CORE_SNAPSHOT);
         addMigration(shop.root, 'Again');

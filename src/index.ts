@@ -28,6 +28,11 @@ export { suggestMigration } from './commands/suggest-migration.js';
 export type { Suggestion } from './commands/suggest-migration.js';
 export { rebaseSnapshot } from './commands/rebase-snapshot.js';
 export type { ContextRebase, RebaseSnapshotResult } from './commands/rebase-snapshot.js';
+export { verify } from './commands/verify.js';
+export type { VerifyResult } from './commands/verify.js';
+export type { Check } from './commands/scratch/chain-checks.js';
+export { squash } from './commands/squash.js';
+export type { SquashResult } from './commands/squash.js';
 export { recover } from './commands/recover.js';
 export type { RecoverResult } from './commands/recover.js';
 export { findContexts } from './commands/find-contexts.js';
@@ -54,8 +59,10 @@ export type {
   ScriptOptions,
   SeedOptions,
   SelectionOptions,
+  SquashOptions,
   StatusOptions,
   SuggestOptions,
+  VerifyOptions,
 } from './commands/options.js';
 export type { ContextSummary } from './workspace/context.js';
 export { EfcoreError } from './base/errors.js';

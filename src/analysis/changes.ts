@@ -1,4 +1,5 @@
 import type { TableName } from '../model/model.js';
+import type { SchemaSubject } from '../model/schema.js';
 
 export type Subject =
   | 'table'
@@ -9,7 +10,9 @@ export type Subject =
   | 'check-constraint'
   | 'seed-row'
   | 'sequence'
-  | 'model';
+  | 'model'
+  // Only a live database has these.
+  | SchemaSubject;
 
 export type Verb = 'add' | 'drop' | 'alter' | 'rename';
 

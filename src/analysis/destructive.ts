@@ -12,6 +12,13 @@ export interface Loss {
 const DESTRUCTIVE_SQL =
   /\b(DROP\s+(?:TABLE|COLUMN|SCHEMA|DATABASE)|TRUNCATE|(?<!\b(?:ON|AFTER|BEFORE|OF|FOR|OR|GRANT|REVOKE)\s+)DELETE)\b/gi;
 
+export function lossInSql(sql: string, provider: Provider): string | null {
+  const verbs = sqlCode(sql, provider)
+    .match(DESTRUCTIVE_SQL)
+    ?.map((verb) => verb.toUpperCase().replace(/\s+/, ' '));
+  return verbs ? `runs SQL with ${[...new Set(verbs)].join(', ')}` : null;
+}
+
 function lossOf(operation: Operation, provider: Provider): string | null {
   const table =
     'table' in operation ? qualifiedName({ schema: operation.schema, name: operation.table ?? '' }) : '';
@@ -30,13 +37,10 @@ function lossOf(operation: Operation, provider: Provider): string | null {
       return mayNotFit(operation.old, operation.column)
         ? `changes the type or size of ${table}.${operation.name}, so values may not fit`
         : null;
-    case 'Sql': {
-      if (operation.sql === null) return 'runs SQL that is only known at run time';
-      const verbs = sqlCode(operation.sql, provider)
-        .match(DESTRUCTIVE_SQL)
-        ?.map((verb) => verb.toUpperCase().replace(/\s+/, ' '));
-      return verbs ? `runs SQL with ${[...new Set(verbs)].join(', ')}` : null;
-    }
+    case 'Sql':
+      return operation.sql === null
+        ? 'runs SQL that is only known at run time'
+        : lossInSql(operation.sql, provider);
     case 'Unknown':
       return `runs code that efcore cannot judge: ${operation.text.slice(0, 60)}`;
     default:

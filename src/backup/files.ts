@@ -7,7 +7,12 @@ import type { Backup } from './manifest.js';
  * Copies files into a backup's folder, and gives their paths by their new names. With a number in front and
  * `.bak` behind, no copy is compiled, or taken by EF Core for the snapshot, even inside a project.
  */
-export function copyInto(folder: string, contents: ReadonlyMap<string, Buffer>): Map<string, string> {
+export function copyInto(
+  folder: string,
+  contents: ReadonlyMap<string, Buffer>,
+  notes: ReadonlyMap<string, string> = new Map(),
+): Map<string, string> {
+  for (const [name, text] of notes) writeFileSync(join(folder, name), text, { mode: 0o600 });
   return new Map(
     [...contents].map(([path, content], at) => {
       const name = `${at + 1}-${fileNameOf(path).slice(-200)}.bak`;

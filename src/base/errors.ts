@@ -40,6 +40,10 @@ export type ErrorCode =
   | 'dirty-tree'
   | 'merge-conflicts'
   | 'unfinished-rewrite'
+  | 'no-server'
+  | 'not-equal'
+  | 'verify-failed'
+  | 'release-script'
   | 'unexpected';
 
 /** A failure that the user can act on: `message` gives the cause, `hint` the next step. */

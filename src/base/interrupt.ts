@@ -1,4 +1,5 @@
 import { EfcoreError, messageOf } from './errors.js';
+import type { ErrorCode } from './errors.js';
 
 /** Under Nx, Ctrl-C arrives as all three in quick succession. */
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -15,7 +16,7 @@ export function interrupted(): EfcoreError {
 }
 
 export interface Undo {
-  readonly run: () => Promise<void>;
+  readonly run: (cause?: ErrorCode) => Promise<void>;
   /** Added to the error's message once undone. */
   readonly done: string;
   /** The hint for when undoing fails too. */
@@ -25,7 +26,8 @@ export interface Undo {
 /** Runs `work`, and undoes it when it fails or is interrupted. Further interrupts do not stop the undoing. */
 export async function undoing<T>(work: () => Promise<T>, undo: Undo | null): Promise<T> {
   if (!undo) return work();
-  const controller = (interruption = new AbortController());
+  const outer = interruption;
+  const controller = (interruption = outer ?? new AbortController());
   const abort = (): void => controller.abort();
   for (const signal of SIGNALS) process.on(signal, abort);
   try {
@@ -35,13 +37,13 @@ export async function undoing<T>(work: () => Promise<T>, undo: Undo | null): Pro
     const { code, message, hint, exitCode } =
       error instanceof EfcoreError ? error : new EfcoreError('unexpected', messageOf(error), '');
     try {
-      await undo.run();
+      await undo.run(code);
     } catch (second) {
       throw new EfcoreError(code, `${message}\nUndoing it failed too: ${messageOf(second)}`, undo.byHand);
     }
-    throw new EfcoreError(code, `${message}\n${undo.done}`, hint, exitCode);
+    throw new EfcoreError(code, `${message}\n${undo.done}`.trimEnd(), hint, exitCode);
   } finally {
-    interruption = undefined;
+    interruption = outer;
     for (const signal of SIGNALS) process.off(signal, abort);
   }
 }

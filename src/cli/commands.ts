@@ -4,7 +4,9 @@ import { plural } from '../base/text.js';
 import type { Host } from '../commands/host.js';
 import type * as Options from '../commands/options.js';
 import { writeConflicts, writeScan } from '../report/branches.js';
-import { conflictsRefusal, lintRefusal } from '../report/refusals.js';
+import { hookRefusal, writeHook } from '../report/hook.js';
+import { conflictsRefusal, lintRefusal, verifyRefusal } from '../report/refusals.js';
+import { writeSquash, writeVerify } from '../report/releases.js';
 import { writeBackup, writeReset, writeRestore, writeScript, writeSeed } from '../report/databases.js';
 import { writeDeploy } from '../report/deploy.js';
 import { writeInit } from '../report/init.js';
@@ -28,6 +30,8 @@ export interface OptionsOf {
   lint: Options.LintOptions;
   migration: Options.MigrationOptions;
   'rebase-snapshot': Options.RebaseSnapshotOptions;
+  verify: Options.VerifyOptions;
+  squash: Options.SquashOptions;
   recover: Options.RecoverOptions;
   'merge-driver': Options.MergeDriverOptions;
   hook: Options.HookOptions;
@@ -77,15 +81,7 @@ export const COMMANDS: {
   },
   async hook(options, host) {
     const result = await (await import('../commands/hook.js')).hook(options, host);
-    const { lint, conflicts, notices } = result;
-    const refusal = (lint && lintRefusal(lint)) ?? (conflicts && conflictsRefusal(conflicts)) ?? undefined;
-    const write = (page: Page): void => {
-      if (lint && lint.findings.length + lint.warnings.length > 0) writeLint(page, lint, options);
-      if (conflicts?.blocked) writeConflicts(page.gap(), conflicts, options);
-      for (const notice of notices) page.gap().text(notice, 0, 2);
-      if (refusal) page.gap().text('efcore stopped this commit. --no-verify skips the check.');
-    };
-    return { result, write, refusal };
+    return { result, write: (page) => writeHook(page, result), refusal: hookRefusal(result) };
   },
   async migration(options, host) {
     const result = await (await import('../commands/migration.js')).migration(options, host);
@@ -98,6 +94,14 @@ export const COMMANDS: {
       write: (page) => writeRebase(page, result),
       refusal: result.dryRun ? undefined : conflictedRefusal(result.conflicts),
     };
+  },
+  async verify(options, host) {
+    const result = await (await import('../commands/verify.js')).verify(options, host);
+    return { result, write: (page) => writeVerify(page, result), refusal: verifyRefusal(result) };
+  },
+  async squash(options, host) {
+    const result = await (await import('../commands/squash.js')).squash(options, host);
+    return { result, write: (page) => writeSquash(page, result) };
   },
   async recover(options, host) {
     const result = await (await import('../commands/recover.js')).recover(options, host);

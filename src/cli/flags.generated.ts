@@ -555,12 +555,27 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'verbose', description: 'Show more detail.' },
     ],
   },
-  recover: {
-    description: 'Undo or finish a rewrite of migrations that was killed.',
+  verify: {
+    description:
+      'Try the migrations on a throw-away database, and exit 1 when they fail or differ from the model.',
     arguments: [],
     flags: [
-      { name: 'undo', description: 'Put the files, the index and the database back.' },
-      { name: 'finish', description: 'Put them back, then run the command again.' },
+      {
+        name: 'drift',
+        description: 'Compare the real database with what its applied migrations make. It is only read.',
+      },
+      {
+        name: 'scratch',
+        description:
+          "A connection to the server for throw-away databases. By default that of the context's own.",
+        value: 'string',
+      },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
       {
         name: 'environment',
         description:
@@ -568,9 +583,111 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'name',
       },
       {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      {
+        name: 'target',
+        description: 'The branch to merge into. Nx keeps `--target` for itself, so use `--against` there.',
+        value: 'branch',
+        alias: 'against',
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  squash: {
+    description: "Replace a context's migrations with one that is proved to make the same database.",
+    arguments: [],
+    flags: [
+      {
+        name: 'name',
+        description: "The new migration's whole name, in place of the one from the pattern.",
+        value: 'name',
+      },
+      {
+        name: 'from',
+        description: 'The first migration to replace. By default the oldest.',
+        value: 'migration',
+      },
+      {
+        name: 'to',
+        description: 'The last migration to replace. By default the newest.',
+        value: 'migration',
+      },
+      { name: 'keepId', description: 'Reuse the last replaced id, so that current databases need nothing.' },
+      { name: 'keepSnapshot', description: 'Leave the snapshot file untouched.' },
+      { name: 'script', description: 'Write no SQL script of the result.', negated: true },
+      { name: 'unproved', description: 'Go on with no server, and so with no proof.' },
+      { name: 'dryRun', description: 'Show the plan, and change nothing.' },
+      {
+        name: 'scratch',
+        description:
+          "A connection to the server for throw-away databases. By default that of the context's own.",
+        value: 'string',
+      },
+      {
         name: 'connection',
         description:
           'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      { name: 'yes', description: 'Go ahead without asking.' },
+      { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      {
+        name: 'target',
+        description: 'The branch to merge into. Nx keeps `--target` for itself, so use `--against` there.',
+        value: 'branch',
+        alias: 'against',
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  recover: {
+    description: 'Undo or finish a rewrite of migrations that was killed.',
+    arguments: [],
+    flags: [
+      { name: 'undo', description: 'Put the files, the index and the database back.' },
+      { name: 'finish', description: 'Put them back, then run the command again.' },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'scratch',
+        description:
+          "A connection to the server for throw-away databases. By default that of the context's own.",
         value: 'string',
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },

@@ -8,11 +8,14 @@ import type { Host } from './host.js';
 import { lintIn } from './lint.js';
 import type { LintResult } from './lint.js';
 import type { HookOptions } from './options.js';
+import { releaseScriptFaults } from './release.js';
 
 /** Each is null or empty when the config, or the occasion, does not call for it. */
 export interface HookResult {
   readonly lint: LintResult | null;
   readonly conflicts: ConflictsResult | null;
+  /** What is wrong with the scripts that a release or hotfix branch must hold. */
+  readonly releaseScripts: readonly string[];
   readonly notices: readonly string[];
 }
 
@@ -26,7 +29,7 @@ export async function hook({ name }: HookOptions, host: Host = {}): Promise<Hook
     );
   const workspace = await openWorkspace(host.cwd ?? process.cwd());
   const { enabled, validation } = workspace.config;
-  const nothing = { lint: null, conflicts: null, notices: [] };
+  const nothing = { lint: null, conflicts: null, releaseScripts: [], notices: [] };
   if (!enabled || workspace.contexts.length === 0) return nothing;
   if (name.startsWith('post-'))
     return validation.validateBeforeMerge
@@ -36,6 +39,7 @@ export async function hook({ name }: HookOptions, host: Host = {}): Promise<Hook
   const isMerge = name === 'pre-merge-commit' || stoppedIn(workspace.root)?.kind === 'merge';
   return {
     ...nothing,
+    releaseScripts: name === 'pre-commit' ? await releaseScriptFaults(workspace) : [],
     lint:
       name === 'pre-commit' && validation.validateBeforeCommit
         ? await lintIn(workspace, { staged: true }, host)

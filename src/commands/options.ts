@@ -338,11 +338,63 @@ export interface RebaseSnapshotOptions extends TargetOptions, LocalDatabaseOptio
   dryRun?: boolean;
 }
 
+export interface ScratchOptions extends ConnectionOptions {
+  /**
+   * A connection to the server for throw-away databases. By default that of the context's own.
+   * @value string
+   */
+  scratch?: string;
+}
+
+/**
+ * Try the migrations on a throw-away database, and exit 1 when they fail or differ from the model.
+ * @command verify
+ */
+export interface VerifyOptions extends ScratchOptions, TargetOptions {
+  /** Compare the real database with what its applied migrations make. It is only read. */
+  drift?: boolean;
+}
+
+/**
+ * Replace a context's migrations with one that is proved to make the same database.
+ * @command squash
+ */
+export interface SquashOptions extends ScratchOptions, DestructiveOptions, TargetOptions {
+  /**
+   * The new migration's whole name, in place of the one from the pattern.
+   * @value name
+   */
+  name?: string;
+  /**
+   * The first migration to replace. By default the oldest.
+   * @value migration
+   */
+  from?: string;
+  /**
+   * The last migration to replace. By default the newest.
+   * @value migration
+   */
+  to?: string;
+  /** Reuse the last replaced id, so that current databases need nothing. */
+  keepId?: boolean;
+  /** Leave the snapshot file untouched. */
+  keepSnapshot?: boolean;
+  /**
+   * Write no SQL script of the result.
+   * @default true
+   */
+  script?: boolean;
+  /** Go on with no server, and so with no proof. */
+  unproved?: boolean;
+  /** Show the plan, and change nothing. */
+  dryRun?: boolean;
+}
+
 /**
  * Undo or finish a rewrite of migrations that was killed.
  * @command recover
  */
-export interface RecoverOptions extends Omit<ConnectionOptions, keyof SelectionOptions> {
+export interface RecoverOptions extends Pick<ScratchOptions, 'connection' | 'scratch'> {
   /** Put the files, the index and the database back. */
   undo?: boolean;
   /** Put them back, then run the command again. */

@@ -8,7 +8,7 @@ import { backUpFiles } from './database/backups.js';
 import { withSession } from './database/session.js';
 import type { Session } from './database/session.js';
 import type { Host } from './host.js';
-import type { RecoverOptions } from './options.js';
+import type { RecoverOptions, ScratchOptions } from './options.js';
 import { restore } from './restore.js';
 import { undoFiles } from './rewrite/rewrite.js';
 import { unfinished } from './rewrite/unfinished.js';
@@ -29,6 +29,7 @@ const COMMANDS: Readonly<
   migration: async (options, host) => (await import('./migration.js')).migration(options, host),
   'rebase-snapshot': async (options, host) =>
     (await import('./rebase-snapshot.js')).rebaseSnapshot(options, host),
+  squash: async (options, host) => (await import('./squash.js')).squash(options, host),
   lint: async (options, host) => (await import('./lint.js')).lint(options, host),
 };
 
@@ -78,17 +79,18 @@ export async function recover(options: RecoverOptions = {}, host: Host = {}): Pr
       const head = (workspace.inGit ? await resolveCommit(workspace.root, 'HEAD') : null) ?? '';
       const fits = head === journal.record.head;
       const finish = fits && (await wantsFinish(journal, options, host));
-      const given = JSON.parse(journal.record.options) as RecoverOptions;
-      if (
-        given.connection !== undefined &&
-        options.connection === undefined &&
-        fits &&
-        (finish || journal.record.databases.length > 0)
-      )
+      const given = JSON.parse(journal.record.options) as ScratchOptions;
+      const needed = finish
+        ? (['connection', 'scratch'] as const)
+        : fits && journal.record.databases.length > 0
+          ? (['connection'] as const)
+          : [];
+      const lost = needed.find((name) => given[name] !== undefined && options[name] === undefined);
+      if (lost)
         throw new EfcoreError(
           'needs-answer',
-          `${journal.description} It had a --connection, which is never stored.`,
-          'Give the same --connection again.',
+          `${journal.description} It had a --${lost}, which is never stored.`,
+          `Give the same --${lost} again.`,
         );
       const cwd = join(workspace.root, journal.record.folder);
       return {
@@ -101,12 +103,12 @@ export async function recover(options: RecoverOptions = {}, host: Host = {}): Pr
 
   const { journal, fits, finish, given, cwd, backup } = found;
   const { command, databases } = journal.record;
-  const { connection } = options;
+  const { connection, scratch } = options;
   for (const id of fits ? databases.toReversed() : [])
     await restore({ id, yes: true, connection, environment: given.environment }, host);
   journal.close();
   const { warnings } = finish
-    ? await COMMANDS[command]({ ...given, connection }, { ...host, cwd })
+    ? await COMMANDS[command]({ ...given, connection, scratch }, { ...host, cwd })
     : { warnings: [] };
   return {
     interrupted: command,

@@ -12,14 +12,7 @@ import {
   wantsBackup,
   WITHOUT_BACKUP,
 } from './database/backups.js';
-import {
-  linksToChange,
-  linkTo,
-  oneDatabase,
-  settingOf,
-  usualLinkOf,
-  withDatabaseLock,
-} from './database/link.js';
+import { linksToChange, oneDatabase, withDatabaseLock } from './database/link.js';
 import type { Link } from './database/link.js';
 import { appDatabase, locateDatabase } from './database/locate-database.js';
 import { refuseProductionDatabase, refuseProductionEnvironment } from './database/production.js';
@@ -27,6 +20,7 @@ import { chooseSeeders, runSeeders, seedersOf } from './database/seeding.js';
 import type { Seeder, SeedRun } from './database/seeding.js';
 import { needsYes, withSession } from './database/session.js';
 import type { Session } from './database/session.js';
+import { linksSharing } from './database/sharing.js';
 import type { Host } from './host.js';
 import type { ResetOptions } from './options.js';
 
@@ -65,37 +59,6 @@ function refuseUnsafe(session: Session, link: Located, { allowRemote }: ResetOpt
       1,
     );
   }
-}
-
-/** Every context whose tables the drop takes with it, in the order to migrate them. */
-async function linksSharing(session: Session, chosen: Located, selected: readonly Link[]): Promise<Link[]> {
-  const usual = usualLinkOf(session, chosen.context)?.database?.identity;
-  const links: Link[] = [];
-  for (const context of session.workspace.contexts) {
-    if (context === chosen.context) {
-      links.push(chosen);
-      continue;
-    }
-    if (
-      context.qualifiedName === chosen.context.qualifiedName ||
-      (context.snapshot === null && context.classProject !== null)
-    )
-      continue;
-    const own = selected.find((link) => link.context === context) ?? usualLinkOf(session, context);
-    const located =
-      own && !own.database && settingOf(context) === settingOf(chosen.context)
-        ? await locateDatabase(session, own)
-        : own;
-    const identity = located?.database?.identity;
-    if (identity === undefined)
-      session.warnings.add(
-        `Whether ${context.name} uses this database too is not known, so it was not migrated.`,
-      );
-    else if (located && identity === chosen.database.identity) links.push(located);
-    // Contexts that share a database by their settings also share the one that --connection puts in its place.
-    else if (identity === usual) links.push(linkTo(session, context, chosen.connection));
-  }
-  return links;
 }
 
 /** A driver drops by name. `dotnet ef` drops whatever the app picks, so that must be the database that was shown. */

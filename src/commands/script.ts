@@ -1,5 +1,7 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { formerIds } from '../analysis/squash/catch-up.js';
+import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { relativePath } from '../base/paths.js';
 import { withPrivateFolder } from '../base/programs.js';
@@ -12,11 +14,17 @@ import { writeAll } from '../workspace/write-files.js';
 import { skippedBy } from './branches/skipped-migrations.js';
 import { backUpFiles } from './database/backups.js';
 import { contextsOfMigration } from './database/contexts-of-migration.js';
+import { rangesOf } from './database/preview.js';
+import { scriptPath } from './database/script-files.js';
+import { scriptFor, squashHolding } from './database/scripts.js';
+import { squashesOf } from './database/squashes.js';
 import { withSession } from './database/session.js';
 import type { Session } from './database/session.js';
 import { resolveMigration, sourceMigrations } from './database/state.js';
 import type { Host } from './host.js';
 import type { ScriptOptions } from './options.js';
+import { releaseOf } from './release.js';
+import type { Release } from './release.js';
 import { pickContext, selectContexts } from './select-contexts.js';
 import { versionOf } from './version.js';
 
@@ -48,19 +56,13 @@ async function fileFor(
   options: ScriptOptions,
   range: string | null,
 ): Promise<string> {
-  const { root, home, config, contexts } = workspace;
+  const { root } = workspace;
   if (options.file !== undefined) return relativePath(root, resolve(host.cwd ?? process.cwd(), options.file));
   const stem = range ?? `v${await versionOf(workspace, context)}`;
   const name = options.bundle
     ? `efbundle-${stem}${process.platform === 'win32' ? '.exe' : ''}`
     : `${stem}.sql`;
-  const folder = resolve(
-    root,
-    home,
-    config.scripts.outputPath.replaceAll('\\', '/'),
-    contexts.length > 1 ? context.type : '',
-  );
-  return relativePath(root, join(folder, name.replace(/[^\p{L}\p{N}._-]+/gu, '-')));
+  return scriptPath(workspace, context, name);
 }
 
 async function warnOfSkipped(
@@ -85,6 +87,13 @@ async function warnOfSkipped(
   }
 }
 
+/** The last migration up to which the last release had them all. */
+function startOfRelease({ released }: Release, known: readonly string[], all: readonly string[]): string {
+  const firstNew = all.findIndex((id) => !released.includes(id));
+  const before = firstNew < 0 ? known : known.slice(0, known.indexOf(all[firstNew] ?? ''));
+  return before.findLast((id) => released.includes(id)) ?? '0';
+}
+
 async function writeScript(
   session: Session,
   context: DbContext,
@@ -101,12 +110,27 @@ async function writeScript(
       ? source.map(({ id }) => id)
       : (await ef.listMigrations(false)).map(({ id }) => id);
 
-  const from = resolveMigration(all, options.from ?? '0', context.name);
+  const isRange = options.from !== undefined || options.to !== undefined;
+  const release = isRange || options.bundle ? null : await releaseOf(workspace, context);
+  const squashes = squashesOf(session, context);
+  const known = unique(
+    all.flatMap((id) => [...squashes.filter((squash) => squash.id === id).flatMap(formerIds), id]),
+  );
+  const from = release
+    ? startOfRelease(release, known, all)
+    : resolveMigration(known, options.from ?? '0', context.name);
   const to = options.to === undefined ? (all.at(-1) ?? '0') : resolveMigration(all, options.to, context.name);
-  const [start, end] = [all.indexOf(from) + 1, all.indexOf(to) + 1];
+  const holder = squashHolding(squashes, from)?.squash.id;
+  const [start, end] = [
+    holder === undefined ? all.indexOf(from) + 1 : all.indexOf(holder),
+    all.indexOf(to) + 1,
+  ];
   const migrations = start <= end ? all.slice(start, end) : all.slice(end, start).reverse();
   if (start > end) warnings.add(`--from is after --to, so the script of ${context.name} is a rollback.`);
-  const skipped = start > 0 && start <= end ? await warnOfSkipped(session, context, all, from) : [];
+  const skipped =
+    !release && holder === undefined && start > 0 && start <= end
+      ? await warnOfSkipped(session, context, all, from)
+      : [];
 
   let idempotent = config.scripts.idempotent && options.idempotent !== false && !options.bundle;
   if (idempotent && context.provider === 'Sqlite') {
@@ -115,8 +139,20 @@ async function writeScript(
       "SQLite has no idempotent scripts, because its SQL has no conditions. The plain script runs once, on a database that is at the script's start.",
     );
   }
-  const content = options.bundle ? await bundleOf(ef) : Buffer.from(await ef.script(from, to, idempotent));
-  const isRange = options.from !== undefined || options.to !== undefined;
+  const binding = { context, connection, environment };
+  const sql = async (): Promise<string> => {
+    const again = migrations.filter((id) => release?.released.includes(id));
+    // A plain script must not run again what the last release had, although a new migration sorts before that.
+    if (!release || idempotent || again.length === 0)
+      return scriptFor(session, binding, { all, from, to, idempotent });
+    const parts: string[] = [];
+    for (const { before, last } of rangesOf(all, release.migrations))
+      parts.push(await scriptFor(session, binding, { all, from: before, to: last, idempotent }));
+    return parts.join('');
+  };
+  const content = options.bundle
+    ? await bundleOf(ef)
+    : Buffer.from((release ? `${release.stamp}\n` : '') + (await sql()));
   const file = await fileFor(session, context, options, isRange ? `${from}-to-${to}` : null);
 
   const existing = readBytes(resolve(root, file), file);

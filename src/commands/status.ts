@@ -11,7 +11,8 @@ import { linkOf } from './database/link.js';
 import type { Link } from './database/link.js';
 import { withSession } from './database/session.js';
 import type { Session } from './database/session.js';
-import { outOfOrder, readState, sourceMigrations } from './database/state.js';
+import { outOfOrder, readState, sourceMigrations, squashStatusOf } from './database/state.js';
+import type { SquashStatus } from './database/state.js';
 import type { Host } from './host.js';
 import type { StatusOptions } from './options.js';
 import { selectContexts } from './select-contexts.js';
@@ -46,6 +47,7 @@ export interface ContextStatus extends ContextSummary {
   readonly unknown: readonly string[];
   readonly unknownDetails: readonly UnknownMigration[];
   readonly outOfOrder: readonly string[];
+  readonly squashes: readonly SquashStatus[];
   readonly locked: boolean;
   /** The current branch's own migrations. `ok` is false when a feature or hotfix has more than one. */
   readonly branch: {
@@ -79,6 +81,7 @@ async function databaseStatus(session: Session, link: Link): Promise<ContextStat
     unknown: [],
     unknownDetails: [],
     outOfOrder: [],
+    squashes: [],
     locked: false,
     branch: null,
   };
@@ -97,7 +100,15 @@ async function databaseStatus(session: Session, link: Link): Promise<ContextStat
     ...summaryOf(context),
     connection: { ok: true, ...where, exists, fallback, error: null },
     total: migrations.length,
-    ...{ ...blank, applied, pending, unknown, outOfOrder: outOfOrder(state), locked },
+    ...{
+      ...blank,
+      applied,
+      pending,
+      unknown,
+      outOfOrder: outOfOrder(state),
+      squashes: squashStatusOf(state),
+      locked,
+    },
     unknownDetails: unknown.map((id) => ({ id, branches: [], inTarget: false, rollBackTo: null })),
   };
 }

@@ -2,6 +2,7 @@ import { hostname } from 'node:os';
 import { EfcoreError } from '../base/errors.js';
 import type { TableName } from '../model/model.js';
 import type { Provider } from '../model/provider.js';
+import type { Select } from './catalog/catalog.js';
 
 /** Which database a connection string means. It holds no credentials. */
 export interface Address {
@@ -35,6 +36,9 @@ export interface Driver {
   readonly readHistory: (table: TableName | null) => Promise<History>;
   /** Runs batches on one connection. With `transaction`, a failure undoes what the database can undo. */
   readonly runBatches: (batches: readonly string[], transaction: boolean) => Promise<void>;
+  readonly select: Select;
+  /** Creates the database, empty. */
+  readonly create: () => Promise<void>;
   /** Writes a backup into an empty folder. */
   readonly backUp: (folder: string, id: string) => Promise<BackupDetails>;
   /** Replaces the database, or creates it. */
@@ -107,12 +111,4 @@ export function idsOf(rows: readonly object[], table: TableName): Pick<History, 
     );
   });
   return { applied: applied.sort(), ...(idColumn !== undefined && { idColumn }) };
-}
-
-export function quoteName(name: string, open = '"', close = open): string {
-  return open + name.replaceAll(close, close + close) + close;
-}
-
-export function quoteText(text: string): string {
-  return quoteName(text, "'");
 }

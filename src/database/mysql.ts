@@ -4,13 +4,13 @@ import type { Connection, ConnectionOptions, RowDataPacket } from 'mysql2/promis
 import { codeOf, messageOf } from '../base/errors.js';
 import { withPrivateFolder } from '../base/programs.js';
 import { runClientTool } from './client-tools.js';
+import { quoteName } from '../model/sql-names.js';
 import {
   CONNECT_TIMEOUT_MS,
   ConnectionError,
   idsOf,
   NETWORK_FAILURE,
   NO_DATABASE,
-  quoteName,
   serverAddress,
 } from './database.js';
 import type { Address, Database, Driver } from './database.js';
@@ -144,6 +144,19 @@ function driverOf(settings: Settings, address: Address): Driver {
         ]) {
           await connection.query(batch);
         }
+      }),
+
+    select: (queries) =>
+      connected(async (connection) => {
+        await connection.query(`USE ${database}; SET SESSION group_concat_max_len = 1000000`);
+        const results: RowDataPacket[][] = [];
+        for (const sql of queries) results.push((await connection.query<RowDataPacket[]>(sql))[0]);
+        return results;
+      }),
+
+    create: () =>
+      connected(async (connection) => {
+        await connection.query(`CREATE DATABASE ${database}`);
       }),
 
     async backUp(folder) {

@@ -42,6 +42,8 @@ function guarded(driver: Driver, database: Database, connection: string): Driver
   return {
     readHistory: guard(driver.readHistory),
     runBatches: guard(driver.runBatches),
+    select: guard(driver.select),
+    create: guard(driver.create),
     backUp: guard(driver.backUp),
     restore: guard(driver.restore),
     drop: guard(driver.drop),

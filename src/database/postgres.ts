@@ -3,14 +3,15 @@ import { userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Client, ClientConfig } from 'pg';
 import { codeOf, messageOf } from '../base/errors.js';
+import type { Row } from './catalog/catalog.js';
 import { runClientTool } from './client-tools.js';
+import { quoteName } from '../model/sql-names.js';
 import {
   CONNECT_TIMEOUT_MS,
   ConnectionError,
   idsOf,
   NETWORK_FAILURE,
   NO_DATABASE,
-  quoteName,
   serverAddress,
 } from './database.js';
 import type { Address, Database, Driver } from './database.js';
@@ -150,6 +151,20 @@ function driverOf(settings: Settings, address: Address): Driver {
       within(address.name, async (client) => {
         for (const batch of transaction ? ['BEGIN', ...batches, 'COMMIT'] : batches)
           await client.query(batch);
+      }),
+
+    select: (queries) =>
+      within(address.name, async (client) => {
+        // With no search path, the server writes every name in a definition with its schema.
+        await client.query("BEGIN READ ONLY; SET LOCAL search_path = ''; SET LOCAL TimeZone = 'UTC'");
+        const results: Row[][] = [];
+        for (const sql of queries) results.push((await client.query<Row>(sql)).rows);
+        return results;
+      }),
+
+    create: () =>
+      within(adminDatabase, async (client) => {
+        await client.query(`CREATE DATABASE ${quoteName(address.name)}`);
       }),
 
     async backUp(folder) {

@@ -3,8 +3,10 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type Libsql from 'libsql';
 import { messageOf } from '../base/errors.js';
-import { ConnectionError, idsOf, NO_DATABASE, quoteName, quoteText } from './database.js';
+import { quoteName, quoteText } from '../model/sql-names.js';
+import { ConnectionError, idsOf, NO_DATABASE } from './database.js';
 import type { Address, Database, Driver } from './database.js';
+import type { Row } from './catalog/catalog.js';
 import { badConnection } from './keywords.js';
 import type { Keywords } from './keywords.js';
 
@@ -75,6 +77,10 @@ function driverOf(file: string, address: Address): Driver {
         ];
         for (const batch of all) connection.exec(batch);
       }),
+
+    select: (queries) => attached(file, (rows) => queries.map((sql) => rows(sql) as Row[])),
+
+    create: () => open(file, (connection) => void connection.exec('VACUUM')),
 
     // Copying the file would miss the commits that are still in its write-ahead log.
     backUp: (folder) =>

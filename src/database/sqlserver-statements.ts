@@ -1,12 +1,16 @@
 /** All the T-SQL that the SQL Server driver sends, apart from the driver so that a parser can check it. */
 import type { TableName } from '../model/model.js';
-import { quoteName, quoteText } from './database.js';
+import { quoteName, quoteText } from '../model/sql-names.js';
 
 const name = (part: string): string => quoteName(part, '[', ']');
 const text = (value: string): string => `N${quoteText(value)}`;
 
 export function findDatabase(database: string): string {
   return `SELECT 1 AS found FROM sys.databases WHERE name = ${text(database)};`;
+}
+
+export function create(database: string): string {
+  return `CREATE DATABASE ${name(database)};`;
 }
 
 export function selectHistory(table: TableName): string {

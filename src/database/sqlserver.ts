@@ -8,6 +8,7 @@ import {
   serverAddress,
 } from './database.js';
 import type { Address, Database, Driver } from './database.js';
+import type { Row } from './catalog/catalog.js';
 import { portOf } from './keywords.js';
 import type { Keywords } from './keywords.js';
 import * as sql from './sqlserver-statements.js';
@@ -96,6 +97,16 @@ function driverOf(settings: Settings, address: Address): Driver {
 
     async runBatches(batches, transaction) {
       await run(address.name, ...(transaction ? [sql.BEGIN, ...batches, sql.COMMIT] : batches));
+    },
+
+    async select(queries) {
+      const results: Row[][] = [];
+      for (const query of queries) results.push((await run(address.name, query)) as Row[]);
+      return results;
+    },
+
+    async create() {
+      await run('master', sql.create(address.name));
     },
 
     // The server writes the file on its own disk, which may be in a container or on another machine.

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { EfcoreError } from '../base/errors.js';
+import { EfcoreError, messageOf } from '../base/errors.js';
 import { withPrivateFolder } from '../base/programs.js';
 import type { ProgramOutput } from '../base/programs.js';
 import { redact } from '../base/secrets.js';
@@ -75,21 +75,42 @@ export class Ef {
 
   /** The SQL from one migration (`0` for none) to another, up or down. With no `to`, to the last. */
   script(from: string, to: string | undefined, idempotent = false): Promise<string> {
+    return this.sql([
+      'migrations',
+      'script',
+      from,
+      ...(to === undefined ? [] : [to]),
+      ...(idempotent ? ['--idempotent'] : []),
+    ]);
+  }
+
+  /** The SQL that makes the code's model with no migration. */
+  createScript(): Promise<string> {
+    return this.sql(['dbcontext', 'script']);
+  }
+
+  /** Null before EF Core 8, which cannot say. The command exits 1 for a yes, as it does for a failure. */
+  async hasPendingChanges(): Promise<boolean | null> {
+    try {
+      await this.run(['migrations', 'has-pending-model-changes'], false);
+      return false;
+    } catch (error) {
+      if (/Changes have been made to the model/.test(messageOf(error))) return true;
+      if (
+        /Unrecognized command|requires EF Core|CheckPendingModelChanges|HasPendingModelChanges/i.test(
+          messageOf(error),
+        )
+      )
+        return null;
+      throw error;
+    }
+  }
+
+  private sql(command: readonly string[]): Promise<string> {
     // Through a file, since the console would mix in the app's own logging and lose its encoding.
     return withPrivateFolder(async (folder) => {
       const file = join(folder, 'script.sql');
-      await this.run(
-        [
-          'migrations',
-          'script',
-          from,
-          ...(to === undefined ? [] : [to]),
-          ...(idempotent ? ['--idempotent'] : []),
-          '--output',
-          file,
-        ],
-        false,
-      );
+      await this.run([...command, '--output', file], false);
       return decode(readFileSync(file)).text;
     });
   }

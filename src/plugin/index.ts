@@ -68,7 +68,17 @@ function targets(): Record<string, TargetConfiguration> {
   ];
   // Two builds at once would trample the obj folders of the libraries that they share.
   const building = (
-    ['deploy', 'seed', 'reset', 'script', 'migration', 'rebase-snapshot', 'recover'] as const
+    [
+      'deploy',
+      'seed',
+      'reset',
+      'script',
+      'migration',
+      'rebase-snapshot',
+      'verify',
+      'squash',
+      'recover',
+    ] as const
   ).map((command) => target(command, { parallelism: false }));
   return Object.fromEntries([
     ...(['scan', 'conflicts', 'lint', 'status', 'backup', 'restore'] as const).map((command) =>

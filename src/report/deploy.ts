@@ -11,6 +11,10 @@ function summarise(contexts: readonly ContextDeployment[]): string {
   const counts = [
     ['rolled back', count(({ reverted }) => reverted)],
     ['applied', count(({ applied }) => applied)],
+    [
+      'caught up with',
+      count(({ squashes, plan }) => (plan ? [] : squashes.flatMap(({ missing }) => missing))),
+    ],
     ['would roll back', count(({ plan }) => plan?.revert)],
     ['would apply', count(({ plan }) => plan?.apply)],
   ] as const;
@@ -65,6 +69,8 @@ export function writeDeploy(
       2,
     );
     for (const id of ids) page.verbatim(id, 2);
+    for (const { id } of context.squashes)
+      page.text(`history ${plan ? 'to be ' : ''}brought in line with the squash ${id}`, 2, 2);
     page.text(`connection: ${connection.source} (${environment})`, 2, 2);
     if (backup !== null) page.verbatim(`to undo: efcore restore --id ${backup}`, 2);
     writePlan(page, context);

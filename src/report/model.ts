@@ -1,4 +1,5 @@
 import { pathOf } from '../analysis/changes.js';
+import type { Change } from '../analysis/changes.js';
 import {
   describeCheck,
   describeColumn,
@@ -63,16 +64,20 @@ export function writeModel(
   page.warnings(result.warnings);
 }
 
-export function writeDiff(page: Page, { changes, warnings }: DiffResult): void {
-  if (changes.length === 0) page.text('No changes.');
+export function writeChanges(page: Page, changes: readonly Change[], indent = 0): void {
   for (const change of changes) {
     const { kind, before, after, newName, newSchema } = change;
     const renamed =
       newName === undefined ? '' : ` to ${qualifiedName({ schema: newSchema ?? null, name: newName })}`;
-    page.text(`${kind} ${pathOf(change)}${renamed}`, 0, 4);
+    page.text(`${kind} ${pathOf(change)}${renamed}`, indent, 4);
     if (before === after) continue;
-    if (before) page.text(`- ${before}`, 2, 2);
-    if (after) page.text(`+ ${after}`, 2, 2);
+    if (before) page.text(`- ${before}`, indent + 2, 2);
+    if (after) page.text(`+ ${after}`, indent + 2, 2);
   }
+}
+
+export function writeDiff(page: Page, { changes, warnings }: DiffResult): void {
+  if (changes.length === 0) page.text('No changes.');
+  writeChanges(page, changes);
   page.warnings(warnings);
 }

@@ -2,6 +2,7 @@
 import { EfcoreError } from '../base/errors.js';
 import type { ConflictsResult } from '../commands/conflicts.js';
 import type { LintResult } from '../commands/lint.js';
+import type { VerifyResult } from '../commands/verify.js';
 import { verdictOf } from './branches.js';
 import { lintSummary } from './lint.js';
 
@@ -16,4 +17,18 @@ export function conflictsRefusal(result: ConflictsResult): EfcoreError | undefin
 export function lintRefusal(result: LintResult): EfcoreError | undefined {
   const hint = 'Fix each HIGH and CRITICAL finding, or accept it with a comment that gives the reason.';
   return result.blocked ? new EfcoreError('lint-findings', lintSummary(result), hint, 1) : undefined;
+}
+
+export function verifyRefusal({ contexts }: VerifyResult): EfcoreError | undefined {
+  const failed = contexts.flatMap(({ name, checks }) =>
+    checks.filter(({ ok }) => ok === false).map(({ message }) => `${name}: ${message}`),
+  );
+  return failed.length > 0
+    ? new EfcoreError(
+        'verify-failed',
+        failed.join('\n'),
+        'Put right what each check names, then run this again.',
+        1,
+      )
+    : undefined;
 }

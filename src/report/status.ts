@@ -73,6 +73,19 @@ export function writeStatus(
     for (const id of verbose ? [...applied, ...pending].sort() : [])
       page.verbatim(`${pending.includes(id) ? 'pending' : 'applied'}  ${id}`, 4);
     for (const unknown of context.unknownDetails) writeUnknown(page, context, unknown);
+    for (const { id, missing } of context.squashes) {
+      const work =
+        missing.length > 0
+          ? `runs the ${missing.length} that it lacks, then rewrites its history`
+          : 'only rewrites its history';
+      page
+        .gap()
+        .text(
+          `The database has the migrations that ${id} replaced${missing.length > 0 ? ', in part' : ''}. deploy ${work}.`,
+          2,
+          2,
+        );
+    }
     if (context.outOfOrder.length > 0) {
       page
         .gap()

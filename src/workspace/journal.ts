@@ -17,7 +17,7 @@ export const DRAFT_NAME = 'EfcoreDraft';
 
 const recordSchema = z.object({
   formatVersion: z.literal(JOURNAL_VERSION),
-  command: z.enum(['migration', 'rebase-snapshot', 'lint']),
+  command: z.enum(['migration', 'rebase-snapshot', 'lint', 'squash']),
   /** As JSON, with no connection string. */
   options: z.string(),
   /** The folder that it ran in, from the repository root. */

@@ -1,6 +1,9 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { HEADER_BYTES, readHeader } from '../model/header.js';
 import { catalogOf } from '../model/migration/catalog.js';
 import type { MigrationFiles } from '../model/migration/catalog.js';
+import { recordFilesOf } from '../model/squash-record.js';
 import type { DbContext } from './context.js';
 import { textReader, walkFiles } from './files.js';
 
@@ -17,4 +20,13 @@ export function migrationsOnDisk(
     const head = read(path, HEADER_BYTES) ?? '';
     return readHeader(head.includes('Migration') ? head : '');
   });
+}
+
+/** The paths of a context's squash records, oldest first. */
+export function recordsOnDisk(root: string, { name, migrationsFolder }: DbContext): string[] {
+  const files = existsSync(join(root, migrationsFolder)) ? walkFiles(root, migrationsFolder) : [];
+  return recordFilesOf(
+    files.map((path) => ({ path })),
+    name,
+  ).map(({ path }) => path);
 }

@@ -204,6 +204,11 @@ it.each([
     /edited by hand/,
   ],
   [
+    'a rename that EF Core guessed between an old column and the new one',
+    { ...FILLED, fresh: [[rename('Code', 'Nick')]], now: users('Name', 'Nick') },
+    /Users.Nick is added although/,
+  ],
+  [
     'an early return',
     { ...FILLED, old: [[[add('Nick'), 'if (skip) return;', FILL]]], fresh: [[add('Nick')]], now: FILLED.was },
     /returns early/,

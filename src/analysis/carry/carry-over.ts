@@ -121,6 +121,22 @@ function obstaclesInFiles({ old, provider }: CarryInput): Obstacle[] {
   return obstacles;
 }
 
+/** The file to write the statements into: the old one where that holds more than EF Core wrote. */
+function shellOf(input: CarryInput): { shell: MigrationSource; obstacles: Obstacle[] } {
+  const { old, fresh } = input;
+  const shells = uniqueBy(
+    old.filter((source) => frameOf(source) !== frameOf(fresh)),
+    frameOf,
+  );
+  const rivalry = {
+    why: `${shells.map(({ file }) => file).join(' and ')} each have code outside Up() and Down().`,
+  };
+  return {
+    shell: shells[0] ?? fresh,
+    obstacles: [...obstaclesInFiles(input), ...(shells.length > 1 ? [rivalry] : [])],
+  };
+}
+
 const isLoss = ({ kind }: Change): boolean => kind === 'drop-table' || kind === 'drop-column';
 
 /** The tables and columns that `operations` drop, beyond those that `old` dropped or `allowed` names. */
@@ -199,15 +215,7 @@ export function carryOver(input: CarryInput): CarriedOver {
     ),
   );
   const touched = [...since, ...itemisedChanges(before.from, now.from), ...twice];
-  const shells = uniqueBy(
-    old.filter((source) => frameOf(source) !== frameOf(fresh)),
-    frameOf,
-  );
-  const inFiles = obstaclesInFiles(input);
-  if (shells.length > 1)
-    inFiles.push({
-      why: `${shells.map(({ file }) => file).join(' and ')} each have code outside Up() and Down().`,
-    });
+  const { shell, obstacles: inFiles } = shellOf(input);
 
   const attempt = (folded: readonly Change[]): CarriedOver => {
     const situation = {
@@ -235,13 +243,30 @@ export function carryOver(input: CarryInput): CarriedOver {
       })),
     ];
     return {
-      text: writeFile(shells[0] ?? fresh, input, up.passages, down.passages.toReversed()),
+      text: writeFile(shell, input, up.passages, down.passages.toReversed()),
       carried: up.carried,
       obstacles: uniqueBy(obstacles, ({ passage, why }) => passage ?? why),
     };
   };
   const folded = attempt(foldableIn(old));
   return folded.obstacles.length > 0 && old.length > 1 ? attempt([]) : folded;
+}
+
+/**
+ * EF Core takes a dropped column and a new one of its type for a rename, so a migration that it generates over the
+ * old changes and the new ones together may pair columns that have nothing to do with each other. This makes the
+ * one migration in the plain way: `fresh`, generated on top of the old ones, goes after them.
+ */
+export function appendTo(input: CarryInput): CarriedOver {
+  const { old, fresh } = input;
+  const up = [...old, fresh].flatMap(upOf);
+  const down = [fresh, ...old.toReversed()].flatMap(({ bodies }) => bodies.down?.passages ?? []);
+  const { shell, obstacles } = shellOf(input);
+  return {
+    text: writeFile(shell, input, up, down),
+    carried: up.filter(({ operation }) => !operation),
+    obstacles: [...obstacles, ...obstaclesOnNewStart(input, operationsOf(up))],
+  };
 }
 
 export function describeObstacles(obstacles: readonly Obstacle[]): string {

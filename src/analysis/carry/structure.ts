@@ -71,6 +71,8 @@ export function structuralFaults(
           name,
         );
       if (kind === 'drop-column' || kind === 'rename-column') columns.delete(keyOf(name));
+      if (kind === 'rename-column' && columns.has(keyOf(newName)))
+        fault('is added although it is already there', newName);
       if (kind !== 'drop-column') columns.add(keyOf(newName ?? name));
     } else if (operation.kind === 'CreateIndex' || operation.kind === 'AddForeignKey') {
       for (const column of operation.columns.filter((used) => !columns.has(keyOf(used))))

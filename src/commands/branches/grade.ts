@@ -12,6 +12,7 @@ import type { Fork } from '../../git/commit-graph.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { History } from './history.js';
+import type { StoredMigration } from './locate-context.js';
 import type { Reader } from './reader.js';
 import { Sides } from './sides.js';
 import type { Side } from './sides.js';
@@ -94,7 +95,11 @@ export class Grader {
       const own = await timeline.unpublished(side.added);
       const stale = await findStaleDesigners({ history, sides, stateAt, branch, fork, side, target, own });
       const changes = await sides.unshared(side, [target]);
-      const clashes = worstOfEach([...stale.clashes, ...(await sides.clashes(side, target))]);
+      const clashes = worstOfEach([
+        ...stale.clashes,
+        ...beforeSquash(own, changes, target),
+        ...(await sides.clashes(side, target)),
+      ]);
 
       const [before, after] = [
         await sides.modelOf(side.base.snapshot, side.base.label),
@@ -193,6 +198,24 @@ export class Grader {
       return overlaps.sort((a, b) => Number(b.raisesRisk) - Number(a.raisesRisk) || byLevelThenPlace(a, b));
     };
   }
+}
+
+/** A new database would run a migration that sorts before the target's squash while it has no tables yet. */
+function beforeSquash(own: readonly StoredMigration[], changes: readonly Change[], { tip }: Side): Clash[] {
+  const squash = [...tip.squashes.keys()].find(
+    (id) => tip.migrations.has(id) && own.some((migration) => migration.id < id),
+  );
+  const [{ schema, table = '(model)' } = {}] = changes;
+  return squash === undefined
+    ? []
+    : [
+        {
+          level: 'HIGH',
+          ...(schema !== undefined && { schema }),
+          table,
+          reason: `its migration sorts before the squash ${squash}`,
+        },
+      ];
 }
 
 /** Drops repeats, and what a worse clash on the same table makes needless. */

@@ -13,6 +13,7 @@ import { readRefs, resolveCommit } from '../../git/refs.js';
 import type { Refs } from '../../git/refs.js';
 import { isShallow, listWorktrees } from '../../git/worktrees.js';
 import { isProjectFileName, mayBeMigrationFile } from '../../model/migration/file-names.js';
+import { recordInName } from '../../model/squash-record.js';
 import { isSourcePath, textReader } from '../../workspace/files.js';
 import { parseJsonObject, valueIn } from '../../workspace/json.js';
 import type { Workspace } from '../../workspace/workspace.js';
@@ -157,7 +158,9 @@ export async function withCheckouts<T>(
     return await use(
       new Checkouts(
         objects,
-        (path) => isSourcePath(path) && (mayBeMigrationFile(path) || isProjectFileName(path)),
+        (path) =>
+          isSourcePath(path) &&
+          (mayBeMigrationFile(path) || isProjectFileName(path) || recordInName(path) !== null),
       ),
     );
   } finally {

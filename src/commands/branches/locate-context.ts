@@ -7,7 +7,9 @@ import type { Header } from '../../model/header.js';
 import { catalogOf } from '../../model/migration/catalog.js';
 import type { MigrationFiles } from '../../model/migration/catalog.js';
 import { isProjectFileName, isSnapshotName } from '../../model/migration/file-names.js';
+import { readRecord, recordFilesOf } from '../../model/squash-record.js';
 import type { DbContext } from '../../workspace/context.js';
+import { parseJson } from '../../workspace/json.js';
 
 export type StoredMigration = MigrationFiles<StoredFile>;
 
@@ -17,9 +19,21 @@ export interface ContextState {
   readonly snapshot: StoredFile | null;
   /** By id, oldest first. */
   readonly migrations: ReadonlyMap<string, StoredMigration>;
+  /** The ids that each squash replaced, by its id. */
+  readonly squashes: ReadonlyMap<string, readonly string[]>;
 }
 
-export const NO_STATE: ContextState = { label: '', snapshot: null, migrations: new Map() };
+/** Whether a state has a migration, by itself or inside a squash. */
+export function holds({ migrations, squashes }: ContextState, id: string): boolean {
+  return migrations.has(id) || [...squashes.values()].some((replaced) => replaced.includes(id));
+}
+
+export const NO_STATE: ContextState = {
+  label: '',
+  snapshot: null,
+  migrations: new Map(),
+  squashes: new Map(),
+};
 
 /** Nearly every header fits, and a small piece keeps thousands of them cheap. */
 const USUAL_HEADER_BYTES = 2048;
@@ -42,18 +56,40 @@ export class ContextLocator {
     const files = await checkout.filesUnder(this.context.project.folder);
     const snapshot = files.find(({ path }) => path === this.context.snapshot);
     if (snapshot)
-      return { label: checkout.label, snapshot, migrations: await this.migrationsOf(snapshot, files) };
+      return {
+        label: checkout.label,
+        snapshot,
+        migrations: await this.migrationsOf(snapshot, files),
+        squashes: await this.squashesIn(files),
+      };
     return (checkout === this.here ? undefined : await this.search(checkout)) ?? NO_STATE;
   }
 
   /** The files that are where the context is now, even with no snapshot or with two migrations of one id. */
-  async filesIn(checkout: Checkout): Promise<{ snapshot: StoredFile | null; migrations: StoredMigration[] }> {
+  async filesIn(checkout: Checkout): Promise<{
+    snapshot: StoredFile | null;
+    migrations: StoredMigration[];
+    squashes: ContextState['squashes'];
+  }> {
     const { name, project, migrationsFolder: folder } = this.context;
     const files = await checkout.filesUnder(project.folder);
     return {
       snapshot: files.find(({ path }) => path === this.context.snapshot) ?? null,
       migrations: await catalogOf(files, { name, folder }, (file) => this.headerOf(file)),
+      squashes: await this.squashesIn(files),
     };
+  }
+
+  private async squashesIn(files: readonly StoredFile[]): Promise<ContextState['squashes']> {
+    const squashes = new Map<string, readonly string[]>();
+    for (const file of recordFilesOf(
+      files.filter(({ path }) => path.endsWith('.json')),
+      this.context.name,
+    )) {
+      const { id, replaced } = readRecord(parseJson(decode(await file.read()).text, file.path), file.path);
+      squashes.set(id, [...(squashes.get(id) ?? []), ...replaced]);
+    }
+    return squashes;
   }
 
   private headerOf(file: StoredFile): Promise<Header> {
@@ -118,7 +154,19 @@ export class ContextLocator {
         const isOurs =
           name === context.name ? sameProject || shared > 0 || !contested : shared > 0 && !contested;
         const score = Number(name === context.name) * 2 + Number(sameProject) + shared / (known.size + 1);
-        return isOurs ? [{ score, state: { label: checkout.label, snapshot, migrations } }] : [];
+        return isOurs
+          ? [
+              {
+                score,
+                state: {
+                  label: checkout.label,
+                  snapshot,
+                  migrations,
+                  squashes: await this.squashesIn(await checkout.filesUnder(folder)),
+                },
+              },
+            ]
+          : [];
       }),
     );
     return best(matches.flat(), ({ score }) => score)?.state;

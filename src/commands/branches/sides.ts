@@ -9,6 +9,7 @@ import { getOrAdd } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { StoredFile } from '../../git/checkouts.js';
 import type { Model } from '../../model/model.js';
+import { holds } from './locate-context.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
 import type { Reader } from './reader.js';
 
@@ -18,7 +19,7 @@ export interface Side {
   readonly base: ContextState;
   readonly tip: ContextState;
   readonly changes: readonly Change[];
-  /** The migrations that the base lacks, oldest first. */
+  /** The migrations that the base lacks, oldest first. A squash brings nothing new, and is not among them. */
   readonly added: readonly StoredMigration[];
 }
 
@@ -56,13 +57,15 @@ export class Sides {
   }
 
   async between(name: string, base: ContextState, tip: ContextState): Promise<Side> {
-    const added = [...tip.migrations.values()].filter(({ id }) => !base.migrations.has(id));
+    const added = [...tip.migrations.values()].filter(
+      ({ id }) => !base.migrations.has(id) && !tip.squashes.has(id),
+    );
     return { name, base, tip, added, changes: await this.changesBetween(base, tip) };
   }
 
   /** The side's changes, less those from migrations that one of `holders` has too. */
   async unshared(side: Side, holders: readonly Side[]): Promise<readonly Change[]> {
-    const isShared = ({ id }: StoredMigration): boolean => holders.some(({ tip }) => tip.migrations.has(id));
+    const isShared = ({ id }: StoredMigration): boolean => holders.some(({ tip }) => holds(tip, id));
     const shared = side.added.filter(isShared);
     if (shared.length === 0) return side.changes;
 

@@ -3,7 +3,7 @@ import type { Branch } from '../../git/branches.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { History } from './history.js';
-import { ContextLocator, NO_STATE } from './locate-context.js';
+import { ContextLocator, holds, NO_STATE } from './locate-context.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
 
 /** One context's files through the history of a repository. It parses none of them. */
@@ -43,7 +43,8 @@ export class Timeline {
   async unpublished(migrations: readonly StoredMigration[]): Promise<StoredMigration[]> {
     if (migrations.length === 0) return [];
     const published = await this.publishedMigrations();
-    return migrations.filter(({ id }) => !published.has(id));
+    const target = await this.stateAt(this.history.target.commit);
+    return migrations.filter(({ id }) => !published.has(id) && !holds(target, id));
   }
 
   /** The state in which the branch left the target. */
@@ -53,8 +54,9 @@ export class Timeline {
 
   async ownMigrations(branch: Branch): Promise<StoredMigration[]> {
     const base = await this.baseOf(branch);
+    const { migrations, squashes } = await this.stateOf(branch);
     return this.unpublished(
-      [...(await this.stateOf(branch)).migrations.values()].filter(({ id }) => !base.migrations.has(id)),
+      [...migrations.values()].filter(({ id }) => !base.migrations.has(id) && !squashes.has(id)),
     );
   }
 

@@ -7,10 +7,11 @@ import type { Undo } from '../../base/interrupt.js';
 import { listOf } from '../../base/text.js';
 import { describeAddress } from '../../database/database.js';
 import type { Driver } from '../../database/database.js';
+import { sqlFileOf } from '../../model/squash-record.js';
 import { describeContext } from '../../workspace/context.js';
 import type { DbContext } from '../../workspace/context.js';
 import { readBytes } from '../../workspace/files.js';
-import { migrationsOnDisk } from '../../workspace/migrations.js';
+import { migrationsOnDisk, recordsOnDisk } from '../../workspace/migrations.js';
 import type { DestructiveOptions } from '../options.js';
 import type { Link } from './link.js';
 import type { Session } from './session.js';
@@ -76,6 +77,7 @@ export async function migrationFilesOf(root: string, context: DbContext): Promis
   return [
     ...migrations.flatMap(({ code, designer }) => [code?.path, designer?.path]),
     context.snapshot,
+    ...recordsOnDisk(root, context).flatMap((path) => [path, sqlFileOf(path)]),
   ].filter(isPresent);
 }
 
@@ -96,6 +98,8 @@ export function backUpFiles(
     readonly kind: 'migrations' | 'script' | 'files';
     readonly reason: string;
     readonly context: DbContext;
+    /** Texts by file name, which are kept for people and never restored. */
+    readonly notes?: ReadonlyMap<string, string>;
   },
   files: readonly string[] | ReadonlyMap<string, Buffer>,
 ): Promise<Backup> {
@@ -106,7 +110,7 @@ export function backUpFiles(
   return backups.create({ kind, reason, subject, label: context.type }, (folder) =>
     Promise.resolve({
       context: { name: context.qualifiedName, project: context.project.folder },
-      paths: copyInto(folder, contents),
+      paths: copyInto(folder, contents, about.notes),
     }),
   );
 }

@@ -8,13 +8,14 @@ import type { DeployOptions } from '../options.js';
 import { backUpDatabase, requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
 import { withDatabaseLock } from './link.js';
 import type { Link } from './link.js';
-import { hasWork, migrate, planFor, warningsOf } from './migrate.js';
+import { hasWork, migrate, needsEf, planFor, warningsOf } from './migrate.js';
 import type { Plan } from './migrate.js';
 import { destructiveSteps, sqlOf } from './preview.js';
 import type { DestructiveStep } from './preview.js';
 import { confirm } from './session.js';
 import type { Session } from './session.js';
-import { sourceMigrations } from './state.js';
+import { sourceMigrations, squashStatusOf } from './state.js';
+import type { SquashStatus } from './state.js';
 
 export interface ContextDeployment extends ContextSummary {
   readonly connection: {
@@ -25,6 +26,8 @@ export interface ContextDeployment extends ContextSummary {
   /** The ids that this run applied and rolled back. Both are empty in a dry run. */
   readonly applied: readonly string[];
   readonly reverted: readonly string[];
+  /** The squashes that the database was brought up to, or would be, with the replaced migrations that it lacked. */
+  readonly squashes: readonly SquashStatus[];
   /** The id of the backup that was taken before a rollback. */
   readonly backup: string | null;
   /** In a dry run, what a real one would do. */
@@ -41,6 +44,7 @@ const NOTHING = {
   applied: [],
   pending: [],
   unknown: [],
+  catchUps: [],
   exists: null,
   locked: false,
   fallback: null,
@@ -97,7 +101,7 @@ export class Deployment {
         `This is a rollback of ${plural(revert.length, 'migration')} in ${where}.`,
       );
     }
-    for (const plan of plans.filter(hasWork)) await session.toolchain.ef(plan.link);
+    for (const plan of plans.filter(needsEf)) await session.toolchain.ef(plan.link);
   }
 
   async carryOut(planned: Plan): Promise<ContextDeployment> {
@@ -111,7 +115,7 @@ export class Deployment {
         server: database?.server ?? null,
         database: database?.name ?? null,
       },
-      ...{ applied: [], reverted: [], backup: null, plan: null },
+      ...{ applied: [], reverted: [], backup: null, plan: null, squashes: squashStatusOf(planned.state) },
     };
     if (options.dryRun) {
       return {
@@ -173,8 +177,10 @@ export class Deployment {
   private sqlOf(plan: Plan): Promise<string> {
     const { link, apply, revert } = plan;
     if (!hasWork(plan)) return Promise.resolve('');
-    return getOrAdd(this.scripts, JSON.stringify([link.context.type, apply, revert]), () =>
-      sqlOf(this.session, plan),
+    return getOrAdd(
+      this.scripts,
+      JSON.stringify([link.context.type, apply, revert, squashStatusOf(plan.state)]),
+      () => sqlOf(this.session, plan),
     );
   }
 }

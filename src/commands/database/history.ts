@@ -1,5 +1,5 @@
 import { EfcoreError } from '../../base/errors.js';
-import { replacingRows } from '../../database/history-rows.js';
+import { replacingRows } from '../../model/history-table.js';
 import type { Link } from './link.js';
 import { driverOf } from './state.js';
 

@@ -21,17 +21,35 @@ export async function planFor(session: Session, link: Link, wanted?: string): Pr
   const state = await readState(session, link, wanted !== undefined);
   const to = wanted === undefined ? undefined : resolveMigration(state.migrations, wanted, link.context.name);
   const beyond = new Set(to === undefined ? [] : state.migrations.slice(state.migrations.indexOf(to) + 1));
+  const begun = state.catchUps.find(
+    ({ squash, missing }) =>
+      beyond.has(squash.id) && missing.length > 0 && missing.length < squash.replaced.length,
+  );
+  if (begun) {
+    const cause = `The database of ${link.context.name} is part-way through the migrations that ${begun.squash.id} replaced.`;
+    throw new EfcoreError('no-migration', cause, 'Deploy to that migration first, and then go down.');
+  }
   return {
     link,
-    state,
+    state: {
+      ...state,
+      catchUps: state.catchUps.filter(
+        ({ squash, missing }) => !beyond.has(squash.id) || missing.length === 0,
+      ),
+    },
     to,
     apply: state.pending.filter((id) => !beyond.has(id)),
     revert: state.applied.filter((id) => beyond.has(id)).reverse(),
   };
 }
 
-export function hasWork({ apply, revert }: Plan): boolean {
-  return apply.length + revert.length > 0;
+export function hasWork({ apply, revert, state }: Plan): boolean {
+  return apply.length + revert.length + state.catchUps.length > 0;
+}
+
+/** False when the SQL that a squash saved does it all, which takes no build. */
+export function needsEf({ apply, revert, state }: Plan): boolean {
+  return revert.length > 0 || apply.some((id) => !state.catchUps.some(({ squash }) => squash.id === id));
 }
 
 export function warningsOf({ link: { context }, state, apply }: Plan): string[] {
@@ -69,13 +87,25 @@ async function getPastLock({ link, state }: Plan, clear: boolean): Promise<void>
   );
 }
 
+async function catchUp(session: Session, { link, state }: Plan): Promise<void> {
+  const driver = driverOf(link);
+  for (const { squash, statements } of state.catchUps) {
+    if ('why' in driver) return;
+    const before = state.migrations.slice(0, state.migrations.indexOf(squash.id));
+    const isAhead = state.applied.some((id) => id > squash.id);
+    if (!isAhead && before.some((id) => state.pending.includes(id)))
+      await (await session.toolchain.ef(link)).update(before.at(-1));
+    await driver.runBatches(statements(), false);
+  }
+}
+
 /** Adds to EF Core's words how far it got. */
 async function explainPartial(
   session: Session,
   error: unknown,
   { link, apply, revert }: Plan,
 ): Promise<unknown> {
-  if (!(error instanceof EfcoreError) || error.code !== 'ef-failed') return error;
+  if (!(error instanceof EfcoreError) || !['ef-failed', 'database-failed'].includes(error.code)) return error;
   const after = await readState(session, link).catch(() => null);
   if (!after) return error;
   const list = (ids: readonly string[], applied: boolean): string =>
@@ -101,7 +131,8 @@ export async function migrate(session: Session, plan: Plan, clearLock = false): 
   const { link, state, to, apply } = plan;
   await getPastLock(plan, clearLock);
   try {
-    await (await session.toolchain.ef(link)).update(to);
+    await catchUp(session, plan);
+    if (needsEf(plan)) await (await session.toolchain.ef(link)).update(to);
   } catch (error) {
     throw await explainPartial(session, error, plan);
   }

@@ -1,8 +1,12 @@
-import { lossesOf } from '../../analysis/destructive.js';
+import { lossesOf, lossInSql } from '../../analysis/destructive.js';
+import { statementsIn } from '../../analysis/squash/catch-up.js';
 import { redact } from '../../base/secrets.js';
+import { compareText } from '../../base/text.js';
+import { scriptOf } from '../../model/sql-script.js';
 import { readMigration } from '../../model/migration/read-migration.js';
 import { textReader } from '../../workspace/files.js';
 import type { Plan } from './migrate.js';
+import { efScript } from './scripts.js';
 import type { Session } from './session.js';
 import { sourceMigrations } from './state.js';
 
@@ -16,11 +20,20 @@ export interface DestructiveStep {
 /** What a plan would lose, from `Down()` of what it reverts and `Up()` of what it applies. */
 export async function destructiveSteps(
   session: Session,
-  { link: { context }, apply, revert }: Plan,
+  { link: { context }, state, apply, revert }: Plan,
 ): Promise<DestructiveStep[]> {
   const source = await sourceMigrations(session, context);
   const steps: DestructiveStep[] = [];
   for (const migration of [...revert, ...apply]) {
+    const catchUp = state.catchUps.find(
+      ({ squash, missing }) => squash.id === migration && missing.length > 0,
+    );
+    if (catchUp) {
+      const sql = catchUp.missing.flatMap((id) => statementsIn(catchUp.squash, id)).join('\n');
+      const description = lossInSql(sql, catchUp.squash.history.provider);
+      if (description !== null) steps.push({ migration, file: null, line: null, description });
+      continue;
+    }
     const file = source.find(({ id }) => id === migration)?.code?.path ?? null;
     const text = file === null ? null : textReader(session.workspace.root)(file);
     const read = text === null ? null : await readMigration(text).catch(() => null);
@@ -34,7 +47,7 @@ export async function destructiveSteps(
 }
 
 /** EF Core scripts only unbroken ranges, and a pending migration may be older than an applied one. */
-function rangesOf(
+export function rangesOf(
   migrations: readonly string[],
   chosen: readonly string[],
 ): { before: string; last: string }[] {
@@ -49,12 +62,20 @@ function rangesOf(
   return ranges;
 }
 
-export async function sqlOf({ toolchain }: Session, { link, state, apply, revert }: Plan): Promise<string> {
-  const ef = await toolchain.ef(link);
+export async function sqlOf(session: Session, { link, state, apply, revert }: Plan): Promise<string> {
+  const { migrations, catchUps } = state;
+  const up = catchUps.map(({ squash, statements }) => ({
+    id: squash.id,
+    sql: scriptOf(statements(), squash.history.provider),
+  }));
+  for (const { before, last } of rangesOf(
+    migrations,
+    apply.filter((id) => !catchUps.some(({ squash }) => squash.id === id)),
+  ))
+    up.push({ id: last, sql: await efScript(session, link, before, last) });
   const scripts: string[] = [];
-  for (const { before, last } of rangesOf(state.migrations, revert).reverse())
-    scripts.push(await ef.script(last, before));
-  for (const { before, last } of rangesOf(state.migrations, apply))
-    scripts.push(await ef.script(before, last));
+  for (const { before, last } of rangesOf(migrations, revert).reverse())
+    scripts.push(await efScript(session, link, last, before));
+  scripts.push(...up.sort((a, b) => compareText(a.id, b.id)).map(({ sql }) => sql));
   return redact(scripts.map((script) => script.trim()).join('\n\n'), [link.connection.value ?? ''], false);
 }

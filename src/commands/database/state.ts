@@ -1,6 +1,8 @@
+import { catchUpOf, formerIds } from '../../analysis/squash/catch-up.js';
+import type { CatchUp } from '../../analysis/squash/catch-up.js';
 import { EfcoreError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
-import { sameText } from '../../base/text.js';
+import { compareText, sameText } from '../../base/text.js';
 import { ConnectionError } from '../../database/database.js';
 import type { Driver, History } from '../../database/database.js';
 import { migrationsOnDisk } from '../../workspace/migrations.js';
@@ -9,6 +11,7 @@ import type { DbContext } from '../../workspace/context.js';
 import { getOrAdd } from '../../base/collections.js';
 import type { Link } from './link.js';
 import type { Session } from './session.js';
+import { squashesOf } from './squashes.js';
 
 /** A context's migrations beside its database's history. All lists are oldest first. */
 export interface MigrationState {
@@ -17,6 +20,8 @@ export interface MigrationState {
   readonly pending: readonly string[];
   /** History rows with no migration here. `dotnet ef` never shows them. */
   readonly unknown: readonly string[];
+  /** What a database from before a squash needs. With nothing `missing`, that squash counts as applied. */
+  readonly catchUps: readonly CatchUp[];
   /** Null when `dotnet ef` was asked, which does not say. */
   readonly exists: boolean | null;
   readonly locked: boolean;
@@ -94,12 +99,25 @@ export async function readState(session: Session, link: Link, insistOnEf = false
     migrations = listed.map(({ id }) => id);
     isApplied = new Set(listed.filter(({ applied }) => applied).map(({ id }) => id));
   }
-  const inSource = new Set(migrations);
+  const squashes = squashesOf(session, link.context).filter(({ id }) => migrations.includes(id));
+  if (squashes.length > 0 && 'why' in history)
+    session.warnings.add(
+      `${link.context.name} has been squashed, and dotnet ef cannot tell whether its database is from before that. If so, run the script from efcore script on it.`,
+    );
+  const rows = new Set(known.applied);
+  const isNew =
+    !migrations.some((id) => rows.has(id)) && !squashes.flatMap(formerIds).some((id) => rows.has(id));
+  const catchUps = squashes
+    .flatMap((squash) => catchUpOf(squash, rows, isNew) ?? [])
+    .sort((a, b) => compareText(a.squash.id, b.squash.id));
+  for (const { squash, missing } of catchUps) isApplied[missing.length > 0 ? 'delete' : 'add'](squash.id);
+  const inSource = new Set([...migrations, ...squashes.flatMap(formerIds)]);
   return {
     migrations,
     applied: migrations.filter((id) => isApplied.has(id)),
     pending: migrations.filter((id) => !isApplied.has(id)),
     unknown: known.applied.filter((id) => !inSource.has(id)),
+    catchUps,
     exists: known.exists,
     locked: known.locked,
     fallback,
@@ -140,4 +158,14 @@ export function resolveMigration(migrations: readonly string[], wanted: string, 
     `There is no migration ${wanted} in ${contextName}.${suggestion}`,
     'List them with: efcore status --verbose',
   );
+}
+
+/** A squash that a database is from before. With nothing `missing`, only its history has to change. */
+export interface SquashStatus {
+  readonly id: string;
+  readonly missing: readonly string[];
+}
+
+export function squashStatusOf({ catchUps }: MigrationState): SquashStatus[] {
+  return catchUps.map(({ squash, missing }) => ({ id: squash.id, missing }));
 }

@@ -43,7 +43,7 @@ async function branchFacts(
   { workspace }: View,
   history: History,
   timeline: Timeline,
-  migrations: readonly StoredMigration[],
+  { migrations, squashes }: Pick<ContextState, 'squashes'> & { migrations: readonly StoredMigration[] },
   chains: ChainReader,
 ): Promise<{ facts: BranchFacts; base: ContextState }> {
   const branch = findBranch(history, undefined);
@@ -52,13 +52,23 @@ async function branchFacts(
     timeline.stateAt(history.target.commit),
     timeline.publishedMigrations(),
   ]);
-  const own = migrations.filter(({ id }) => !published.has(id) && !base.migrations.has(id));
+  const own = await timeline.unpublished(
+    migrations.filter(({ id }) => !base.migrations.has(id) && !squashes.has(id)),
+  );
+  const squashed = new Set(
+    [...squashes].flatMap(([id, replaced]) =>
+      base.squashes.has(id) && !replaced.includes(id) ? [] : replaced,
+    ),
+  );
   const present = new Map(migrations.map(({ id, code }) => [id, code?.id]));
   // Against the merge base, so that the target's own later edits are not laid at this branch's door.
   const known = new Map([...[...published].filter(([id]) => present.has(id)), ...base.migrations]);
   const rewritten = [...known.values()].filter(
     ({ id, code }) =>
-      published.has(id) && code && ![code.id, published.get(id)?.code?.id].includes(present.get(id)),
+      published.has(id) &&
+      !squashed.has(id) &&
+      code &&
+      ![code.id, published.get(id)?.code?.id].includes(present.get(id)),
   );
   const facts: BranchFacts = {
     name: branch.name,
@@ -79,10 +89,11 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   const timeline = history && new Timeline(workspace, history, context);
   const locator = timeline?.locator ?? new ContextLocator(context, [], here);
   const chains = new ChainReader(view.reader);
-  const { snapshot, migrations } = await locator.filesIn(view.checked);
+  const files = await locator.filesIn(view.checked);
+  const { snapshot, migrations } = files;
   const chain = chains.chainOf(snapshot, migrations);
   const { facts: branch, base } = timeline
-    ? await branchFacts(view, history, timeline, migrations, chains)
+    ? await branchFacts(view, history, timeline, files, chains)
     : { facts: null, base: head ? await locator.stateOf(head) : NO_STATE };
   const isOwn = (id: string): boolean => branch?.own.includes(id) ?? !base.migrations.has(id);
   // A copy of a published migration has its id, and is still this branch's doing.
@@ -95,7 +106,7 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
       options.all === true || isOwn(id) || isCopy(at) || migrations.slice(at, at + 1).some(lostDesigner),
   );
 
-  const onDisk = options.staged ? await locator.filesIn(here) : { snapshot, migrations };
+  const onDisk = options.staged ? await locator.filesIn(here) : files;
   const staged = new Set(filesOf(migrations, snapshot).map(({ path, id }) => `${id} ${path}`));
   const isSnapshotChanged = snapshot?.id !== base.snapshot?.id;
   const subject: Subject = {

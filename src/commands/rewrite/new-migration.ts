@@ -83,7 +83,8 @@ export async function prepareMigration(
 ): Promise<NewMigration | 'unchanged' | 'empty'> {
   const { session } = rewrite;
   const { snapshot } = link.context;
-  const present = await modelOfText(snapshot === null ? null : textReader(session.workspace.root)(snapshot));
+  const joined = snapshot === null ? null : textReader(session.workspace.root)(snapshot);
+  const present = await modelOfText(joined);
   const isNew = plan.replaced.length === 0;
   const { draft, start, text, carried, obstacles } = isNew
     ? await draftMigration(rewrite, link, plan.last === undefined).then((made) => ({
@@ -93,7 +94,12 @@ export async function prepareMigration(
         carried: [],
         obstacles: [],
       }))
-    : await draftReplacement(rewrite, link, plan, { from: await modelOfText(plan.snapshot), to: present });
+    : await draftReplacement(
+        rewrite,
+        link,
+        { ...plan, joined },
+        { from: await modelOfText(plan.snapshot), to: present },
+      );
 
   const isAskedFor =
     options.force === true || plan.replaced.length > 1 || (options.name ?? options.description) !== undefined;

@@ -1,4 +1,4 @@
-import { carryOver } from '../../analysis/carry/carry-over.js';
+import { appendTo, carryOver } from '../../analysis/carry/carry-over.js';
 import type { CarriedOver, Stretch } from '../../analysis/carry/carry-over.js';
 import { decode, encode, lineEndOf, withLineEnds } from '../../base/text.js';
 import type { MigrationSource, Passage } from '../../model/migration/source.js';
@@ -52,24 +52,41 @@ export function withoutOld(
   return writes;
 }
 
-/** Takes the old migrations off the disk, and has EF Core generate one in their place. `before` is what they were made for. */
+/**
+ * Takes the old migrations off the disk, and has EF Core generate one in their place. `before` is what they were
+ * made for, and `joined` the snapshot with them.
+ */
 export async function draftReplacement(
   rewrite: Rewrite,
   link: Link,
-  ground: Ground,
+  ground: Ground & { readonly joined: string | null },
   before: Stretch,
 ): Promise<CarriedOver & { draft: Draft; start: Model }> {
   const { context } = link;
-  rewrite.write(
-    `Setting the branch's migrations of ${context.name} aside`,
-    withoutOld(rewrite.session.workspace.root, context, ground),
-  );
-  const draft = await draftMigration(rewrite, link, ground.last === undefined);
   const start = await modelOfText(ground.snapshot);
-  const now = { from: start, to: draft.model };
-  return {
-    ...carryOver({ old: ground.old, before, fresh: draft.source, now, provider: context.provider }),
-    draft,
-    start,
+  const draftFrom = async (
+    snapshot: string | null,
+    step: string,
+    make: typeof carryOver,
+  ): Promise<CarriedOver & { draft: Draft; start: Model }> => {
+    rewrite.write(step, withoutOld(rewrite.session.workspace.root, context, { ...ground, snapshot }));
+    const draft = await draftMigration(rewrite, link, ground.last === undefined);
+    const now = { from: start, to: draft.model };
+    return {
+      ...make({ old: ground.old, before, fresh: draft.source, now, provider: context.provider }),
+      draft,
+      start,
+    };
   };
+  const whole = await draftFrom(
+    ground.snapshot,
+    `Setting the branch's migrations of ${context.name} aside`,
+    carryOver,
+  );
+  const hasGuessedRename = whole.draft.source.up.some(
+    ({ kind }) => kind === 'RenameColumn' || kind === 'RenameTable',
+  );
+  if (whole.obstacles.length === 0 || !hasGuessedRename) return whole;
+  const appended = await draftFrom(ground.joined, "Generating only the model's latest changes", appendTo);
+  return appended.obstacles.length === 0 ? appended : whole;
 }

@@ -101,7 +101,9 @@ export async function rewriting<T>(
   if (left) throw unfinished(left);
   const journal = Journal.begin(workspace, {
     command,
-    options: JSON.stringify(options, (key, value: unknown) => (key === 'connection' ? '' : value)),
+    options: JSON.stringify(options, (key, value: unknown) =>
+      key === 'connection' || key === 'scratch' ? '' : value,
+    ),
     folder: relativePath(workspace.root, resolve(host.cwd ?? process.cwd())),
     head: (workspace.inGit ? await resolveCommit(workspace.root, 'HEAD') : null) ?? '',
   });

@@ -1,0 +1,70 @@
+import { groupBy } from '../base/collections.js';
+import type { Provider } from '../model/provider.js';
+import { tableKeyOf } from '../model/schema.js';
+import type { Rows, SchemaObject } from '../model/schema.js';
+import { tableIn } from '../model/sql-names.js';
+import { textOf } from './catalog/catalog.js';
+import type { Catalog } from './catalog/catalog.js';
+import { mysqlCatalog } from './catalog/mysql.js';
+import { postgresCatalog, postgresGrants } from './catalog/postgres.js';
+import { sqliteCatalog } from './catalog/sqlite.js';
+import { sqlServerCatalog } from './catalog/sqlserver.js';
+import type { Address, Driver } from './database.js';
+
+const CATALOGS: Readonly<Record<Provider, Catalog>> = {
+  Sqlite: sqliteCatalog,
+  PostgreSQL: postgresCatalog,
+  MySql: mysqlCatalog,
+  SqlServer: sqlServerCatalog,
+};
+
+export type Inspected = Address & { readonly driver: Driver };
+
+/** A database's objects, without the tables in which EF Core keeps its history and its lock. */
+export async function readSchema(
+  { provider, name, driver }: Inspected,
+  { withGrants = false } = {},
+): Promise<SchemaObject[]> {
+  const objects = await CATALOGS[provider](driver.select, name);
+  if (withGrants && provider === 'PostgreSQL') objects.push(...(await postgresGrants(driver.select, name)));
+  const columns = groupBy(
+    objects.filter(({ subject }) => subject === 'column'),
+    tableKeyOf,
+  );
+  const isOwnedByEf = (object: SchemaObject): boolean =>
+    object.table === '__EFMigrationsLock' ||
+    /^migration_?id,product_?version$/i.test(
+      columns
+        .get(tableKeyOf(object))
+        ?.map((column) => column.name)
+        .join() ?? '',
+    );
+  return objects.filter((object) => !isOwnedByEf(object));
+}
+
+/** Every row of the tables among `objects`, by table key. */
+export async function readRows(
+  { provider, driver }: Inspected,
+  objects: readonly SchemaObject[],
+): Promise<Map<string, Rows>> {
+  const tables = [
+    ...groupBy(
+      objects.filter(({ literal }) => literal !== null),
+      tableKeyOf,
+    ),
+  ];
+  const results = await driver.select(
+    tables.map(([, columns]) => {
+      const table = { schema: columns[0]?.schema ?? null, name: columns[0]?.table ?? '' };
+      return `SELECT ${columns.map(({ literal }, at) => `${literal ?? ''} AS c${at}`).join(', ')} FROM ${tableIn(provider, table)}`;
+    }),
+  );
+  return new Map(
+    tables.map(([key, columns], index) => [
+      key,
+      (results[index] ?? []).map((row) =>
+        Object.fromEntries(columns.map(({ name }, at) => [name ?? '', textOf(row[`c${at}`]) ?? 'NULL'])),
+      ),
+    ]),
+  );
+}
