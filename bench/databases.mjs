@@ -1,35 +1,19 @@
 // Times `efcore status` and a deploy to many SQLite tenants beside the dotnet ef commands that they replace.
 //
 //   npm run build && node bench/databases.mjs [tenants]
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execaSync } from 'execa';
 import { commit } from '../examples/scratch.mjs';
+import { BIN, report, scratchFolder, seconds } from './measure.mjs';
 
 const tenantCount = Number(process.argv[2] ?? 50);
-const bin = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
-const cwd = mkdtempSync(join(tmpdir(), 'efcore-bench-'));
+const cwd = scratchFolder();
 const run = (program, ...args) => execaSync(program, args, { cwd });
-const efcore = (...args) => run(process.execPath, bin, ...args, '--context', 'core');
+const efcore = (...args) => run(process.execPath, BIN, ...args, '--context', 'core');
 const ef = (...args) =>
   run('dotnet', 'ef', ...args, '-c', 'CoreDbContext', '-p', 'libs/data', '-s', 'apps/api');
-
-function seconds(work, repeats = 1) {
-  const times = Array.from({ length: repeats }, () => {
-    const start = performance.now();
-    work();
-    return (performance.now() - start) / 1000;
-  });
-  return times.sort((a, b) => a - b)[repeats >> 1];
-}
-
-function report(ours, ourTime, theirs, theirTime) {
-  console.log(
-    `${ours}: ${ourTime.toFixed(2)} s; ${theirs}: ${theirTime.toFixed(2)} s; ${(theirTime / ourTime).toFixed(1)} times faster`,
-  );
-}
 
 cpSync(fileURLToPath(new URL('../examples/shop', import.meta.url)), cwd, { recursive: true });
 run('git', 'init', '--quiet', '--initial-branch', 'develop');
@@ -67,4 +51,3 @@ if (tenantCount > 0) {
     ),
   );
 }
-rmSync(cwd, { recursive: true });

@@ -1,16 +1,16 @@
 // Runs the snapshot merge beside git's own on each merge commit of a clone where both parents changed a snapshot.
 //
 //   npm run build && node bench/merges.mjs <clone>...
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { execaSync } from 'execa';
+import { scratchFolder } from './measure.mjs';
 
 const require = createRequire(import.meta.url);
 const { mergeSnapshots } = require('../dist/analysis/merge/merge-snapshots.js');
 const { readOutline } = require('../dist/model/outline/outline.js');
-const scratch = mkdtempSync(join(tmpdir(), 'efcore-bench-'));
+const scratch = scratchFolder();
 
 /** Every statement with the path to it, in no order. */
 async function statementsOf(text) {
@@ -88,6 +88,5 @@ for (const clone of process.argv.slice(2)) {
     if (detail.length > 0)
       console.log(`${name}: ${outcome}\n${detail.map((line) => `  ${line}`).join('\n')}`);
   }
-  console.log(basename(clone), counts);
+  console.log(clone, counts);
 }
-rmSync(scratch, { recursive: true });

@@ -89,19 +89,15 @@ describeSquash('MariaDB', (scene) => {
   it("makes a new database through its script, run twice with MariaDB's client", async () => {
     const database = newDatabaseName();
     const { Server, Port, 'User Id': user, Password } = partsOf(scene.connection(database));
-    const script = `source ${scene.result.scripts[0]}`;
-    const commands = [
-      `CREATE DATABASE ${database}`,
-      `USE ${database}; ${script}`,
-      `USE ${database}; ${script}`,
-    ];
-    for (const command of commands)
+    const client = (...args) =>
       run(
         scene.root,
         'mariadb',
-        ['--no-defaults', '--abort-source-on-error', '-h', Server, '-P', Port, '-u', user, '-e', command],
+        ['--no-defaults', '--abort-source-on-error', '-h', Server, '-P', Port, '-u', user, ...args],
         { MYSQL_PWD: Password },
       );
+    client('-e', `CREATE DATABASE ${database}`);
+    for (let time = 0; time < 2; time++) client('-e', `source ${scene.result.scripts[0]}`, database);
     await scene.expectWhole(database, false);
   });
 });

@@ -15,7 +15,13 @@ export default async function setup() {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'efcore-e2e-')));
   const models = join(scratch, 'models');
   cpSync(fileURLToPath(new URL('../../test/models', import.meta.url)), models, { recursive: true });
-  process.env.MSBUILDDISABLENODEREUSE = '1';
+  // MSBuild takes variables as properties. These leave out work that no test looks at, a quarter of each build.
+  Object.assign(process.env, {
+    MSBUILDDISABLENODEREUSE: '1',
+    RunAnalyzers: 'false',
+    StaticWebAssetsEnabled: 'false',
+    MSBuildEnableWorkloadResolver: 'false',
+  });
   const [tarball] = await Promise.all([
     pack(scratch),
     startServers(),

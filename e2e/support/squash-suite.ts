@@ -1,8 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { databaseOf } from '../../src/database/open';
+import { splitScript } from '../../src/model/sql-script';
 import { withSql, writeChain } from '../../test/models/chain.cjs';
 import { describeProvider, newDatabaseName, PROVIDERS } from './providers';
-import { commit, efcoreJson, newFolder, run, write } from './run';
+import { commit, efcoreJson, newFolder, read, run, write } from './run';
 import { Shop } from './shop';
 import { execute } from './sqlite';
 import { drop, set, table } from './team';
@@ -66,7 +68,9 @@ function stepsFor(name) {
 export function describeSquash(name, more = (_) => _) {
   describeProvider(name, 'squash and verify', () => {
     const provider = PROVIDERS[name];
+    const kind = { SQLite: 'Sqlite', MariaDB: 'MySql' }[name] ?? name;
     const root = newFolder();
+    let chain;
     const connection = (database) =>
       name === 'SQLite' ? `Data Source=${join(root, 'apps/api', database)}` : provider.connectionTo(database);
     const scene = {
@@ -81,9 +85,14 @@ export function describeSquash(name, more = (_) => _) {
       /** A database that has got as far as a migration, with a user who was there from the start. */
       async databaseAt(id) {
         const database = newDatabaseName();
-        expect(scene.on(database, 'deploy', '--to', scene.ids[0]).exitCode).toBe(0);
+        const { driver } = databaseOf(kind, connection(database), root);
+        const [first, ...rest] = scene.ids
+          .slice(0, scene.ids.indexOf(id) + 1)
+          .map((each) => chain.migrations.get(each));
+        await driver.create();
+        await driver.runBatches([...chain.header, ...first], false);
         await scene.rows(database, `INSERT INTO "Users" ("Name") VALUES ('ada') RETURNING 1`);
-        expect(scene.on(database, 'deploy', '--to', id).exitCode).toBe(0);
+        await driver.runBatches(rest.flat(), false);
         return database;
       },
       async expectWhole(database, hasAda) {
@@ -122,6 +131,10 @@ export function describeSquash(name, more = (_) => _) {
       run(root, 'git', ['init', '--quiet', '--initial-branch', 'develop']);
       commit(root);
       scene.shop = new Shop(root);
+      // One script of the old chain makes every old database, with no build for each.
+      const script = join(newFolder(), 'chain.sql');
+      scene.efcore('script', '--no-idempotent', '--file', script);
+      chain = splitScript(read(script, ''), scene.ids, kind, true);
       for (const use of name === 'PostgreSQL' ? ['deploy', 'script'] : ['deploy']) {
         scene.old[`${use} part-way`] = await scene.databaseAt(scene.ids[8]);
         scene.old[`${use} current`] = await scene.databaseAt(scene.ids.at(-1));
@@ -171,7 +184,11 @@ export function describeSquash(name, more = (_) => _) {
 
     it('reports a column and an index that were added by hand', async () => {
       const database = scene.old['deploy current'];
-      const sql = ['ALTER TABLE "Orders" ADD "Extra" integer', 'CREATE INDEX "ByExtra" ON "Orders" ("Extra")', 'DROP VIEW "Names"'];
+      const sql = [
+        'ALTER TABLE "Orders" ADD "Extra" integer',
+        'CREATE INDEX "ByExtra" ON "Orders" ("Extra")',
+        'DROP VIEW "Names"',
+      ];
       if (name === 'SQLite') execute(join(root, 'apps/api', database), sql.join(';'));
       else for (const statement of sql) await scene.rows(database, statement);
       const { exitCode, contexts } = scene.on(database, 'verify', '--drift');

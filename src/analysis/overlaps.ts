@@ -1,6 +1,6 @@
 import { groupBy, unique, uniqueBy } from '../base/collections.js';
 import { compareText, sameText } from '../base/text.js';
-import { inTable, ownerKey, subjectOf, verbOf } from './changes.js';
+import { inTable, ownerKey, subjectOf, verbOf, pathOf } from './changes.js';
 import type { Change } from './changes.js';
 import { highest, rankOf } from './level.js';
 import type { Level } from './level.js';
@@ -196,11 +196,15 @@ export function levelOf(changes: readonly Change[], clashes: readonly Clash[]): 
   return highest([changes.length > 0 ? 'LOW' : 'NONE', ...clashes.map(({ level }) => level)]);
 }
 
+/** `core.Users.Email`, or as much of that as the clash has. */
+export function placeOf({ schema, table, column }: Clash): string {
+  return pathOf({ kind: 'alter-table', schema, table, name: column });
+}
+
 /** A clash in words, with each side's definition on a line of its own. */
 export function describeClash(clash: Clash, ourName: string, theirName: string): string {
-  const { level, schema, table, column, reason, ours, theirs } = clash;
-  const place = [schema, table, column].filter((part) => part !== undefined).join('.');
+  const { level, reason, ours, theirs } = clash;
   const definitions =
     ours === undefined || theirs === undefined ? [] : [`  ${ourName}: ${ours}`, `  ${theirName}: ${theirs}`];
-  return [`${level} ${place} with ${theirName}: ${reason}`, ...definitions].join('\n');
+  return [`${level} ${placeOf(clash)} with ${theirName}: ${reason}`, ...definitions].join('\n');
 }

@@ -15,6 +15,7 @@ import { writeDiff, writeModel } from '../report/model.js';
 import type { Page } from '../report/page.js';
 import { writeMergeDriver, writeMigration, writeRebase, writeRecover } from '../report/rewrites.js';
 import { writeStatus } from '../report/status.js';
+import type { Documents } from './formats.js';
 
 export interface OptionsOf {
   init: Options.InitOptions;
@@ -44,9 +45,13 @@ export type CommandName = keyof OptionsOf;
 export interface Outcome {
   readonly result: object;
   readonly write: (page: Page) => void;
+  readonly documents?: Documents;
   /** Set when there is a result to show, and yet the command's check said no or a part of it failed. */
   readonly refusal?: EfcoreError;
 }
+
+const markdown = (): Promise<typeof import('../report/markdown.js')> => import('../report/markdown.js');
+const sarif = (): Promise<typeof import('../report/sarif.js')> => import('../report/sarif.js');
 
 /** Each command's code loads when it is run, so that a quick one does not pay for the others. */
 export const COMMANDS: {
@@ -61,13 +66,25 @@ export const COMMANDS: {
   },
   async scan(options, host) {
     const result = await (await import('../commands/scan.js')).scan(options, host);
-    return { result, write: (page) => writeScan(page, result, options) };
+    return {
+      result,
+      write: (page) => writeScan(page, result, options),
+      documents: {
+        markdown: async () => (await markdown()).scanMarkdown(result, options),
+        sarif: async () => (await sarif()).scanSarif(result),
+        html: async () => (await import('../report/html/scan-page.js')).scanPage(result),
+      },
+    };
   },
   async conflicts(options, host) {
     const result = await (await import('../commands/conflicts.js')).conflicts(options, host);
     return {
       result,
       write: (page) => writeConflicts(page, result, options),
+      documents: {
+        markdown: async () => (await markdown()).conflictsMarkdown(result),
+        sarif: async () => (await sarif()).conflictsSarif(result),
+      },
       refusal: conflictsRefusal(result),
     };
   },
@@ -76,6 +93,10 @@ export const COMMANDS: {
     return {
       result,
       write: (page) => writeLint(page, result, options),
+      documents: {
+        markdown: async () => (await markdown()).lintMarkdown(result),
+        sarif: async () => (await sarif()).lintSarif(result),
+      },
       refusal: options.force ? undefined : lintRefusal(result),
     };
   },
@@ -97,7 +118,15 @@ export const COMMANDS: {
   },
   async verify(options, host) {
     const result = await (await import('../commands/verify.js')).verify(options, host);
-    return { result, write: (page) => writeVerify(page, result), refusal: verifyRefusal(result) };
+    return {
+      result,
+      write: (page) => writeVerify(page, result),
+      documents: {
+        markdown: async () => (await markdown()).verifyMarkdown(result),
+        sarif: async () => (await sarif()).verifySarif(result),
+      },
+      refusal: verifyRefusal(result),
+    };
   },
   async squash(options, host) {
     const result = await (await import('../commands/squash.js')).squash(options, host);

@@ -10,9 +10,21 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     flags: [
       { name: 'context', description: 'The context to use when a command must pick one.', value: 'name' },
       { name: 'hooks', description: 'Leave git hooks alone.', negated: true },
+      {
+        name: 'ci',
+        description: 'Write a pipeline for this CI service.',
+        value: 'service',
+        choices: ['github', 'azure', 'gitlab'],
+      },
       { name: 'dryRun', description: 'Show what would change, and write nothing.', binOnly: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -51,7 +63,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         binOnly: true,
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -80,7 +98,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         binOnly: true,
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -117,7 +141,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         binOnly: true,
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -152,7 +182,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         binOnly: true,
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -207,7 +243,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
     ],
   },
@@ -255,7 +297,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         binOnly: true,
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -303,7 +351,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'seconds',
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -351,7 +405,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'name',
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -385,7 +445,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         binOnly: true,
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -426,7 +492,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -492,7 +564,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -550,7 +628,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -600,7 +684,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         alias: 'against',
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -667,7 +757,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         alias: 'against',
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -691,7 +787,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'string',
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -701,7 +803,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     arguments: ['<base>', '<ours>', '<theirs>', '[path]'],
     flags: [
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -711,7 +819,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     arguments: ['<name>'],
     flags: [
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -721,7 +835,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     arguments: ['<file>'],
     flags: [
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],
@@ -731,7 +851,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     arguments: ['<before>', '<after>'],
     flags: [
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
-      { name: 'format', description: 'How to print the result.', value: 'format', choices: ['text', 'json'] },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
       { name: 'verbose', description: 'Show more detail.' },
     ],

@@ -8,6 +8,7 @@ import { Page } from '../report/page.js';
 import { cannotWrite, writeAtomically } from '../workspace/write-files.js';
 import { COMMANDS } from './commands.js';
 import type { CommandName, OptionsOf, Outcome } from './commands.js';
+import { errorDocuments, formatFault, formatOf } from './formats.js';
 import { wantsColour } from './terminal.js';
 
 export function asEfcoreError(error: unknown, verbose = false): EfcoreError {
@@ -25,10 +26,6 @@ function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
   return new Promise((done) => stream.write(text, () => done()));
 }
 
-function wantsJson({ json, format }: OutputOptions): boolean {
-  return json === true || format === 'json';
-}
-
 function textOf(outcome: Outcome, colour: boolean): string {
   const page = new Page(colour);
   outcome.write(page);
@@ -42,23 +39,31 @@ export async function finish(
   options: OutputOptions,
   cwd: string,
 ): Promise<number> {
-  const json = wantsJson(options);
+  const format = formatOf(options);
   const outcome = ending instanceof EfcoreError ? null : ending;
   const failure = ending instanceof EfcoreError ? ending : (ending.refusal ?? null);
   const text = (colour: boolean): string =>
     ending instanceof EfcoreError ? errorText(ending) : textOf(ending, colour);
-  const document = (): string => jsonDocument(command, outcome?.result ?? null, failure);
+  const documents = ending instanceof EfcoreError ? errorDocuments(command, ending) : ending.documents;
+  const document =
+    format === 'text'
+      ? undefined
+      : format === 'json'
+        ? jsonDocument(command, outcome?.result ?? null, failure)
+        : await documents?.[format]?.();
 
   if (options.output !== undefined) {
     try {
-      writeAtomically(resolve(cwd, options.output), json ? document() : text(false));
+      writeAtomically(resolve(cwd, options.output), document ?? text(false));
     } catch (error) {
       await print(process.stderr, text(false));
-      return finish(command, cannotWrite(options.output, error), { json }, cwd);
+      return finish(command, cannotWrite(options.output, error), { json: format === 'json' }, cwd);
     }
     await print(process.stderr, text(false));
-  } else if (json) await print(process.stdout, document());
-  else await print(outcome ? process.stdout : process.stderr, text(wantsColour()));
+  } else if (document !== undefined) {
+    await print(process.stdout, document);
+    if (!outcome && format !== 'json') await print(process.stderr, text(false));
+  } else await print(outcome ? process.stdout : process.stderr, text(wantsColour()));
   return failure?.exitCode ?? 0;
 }
 
@@ -68,8 +73,10 @@ export async function runCommand<Name extends CommandName>(
   options: OptionsOf[Name] & OutputOptions,
   host: Host,
 ): Promise<number> {
+  const fault = formatFault(name, formatOf(options));
+  if (fault) return finish(name, fault, {}, host.cwd ?? process.cwd());
   // What `script` makes is its output, unless JSON was asked for.
-  const isFile = name === 'script' && options.output !== undefined && !wantsJson(options);
+  const isFile = name === 'script' && options.output !== undefined && formatOf(options) === 'text';
   const given = isFile ? { file: options.output, ...options, output: undefined } : options;
   const ending = await COMMANDS[name](given, host).catch((error: unknown) =>
     asEfcoreError(error, options.verbose),

@@ -43,9 +43,9 @@ export async function conflictsIn(
     allBranches: false,
   });
   const contexts = surveys.flatMap(({ name, project, snapshot, type, startupProject, provider, branches }) =>
-    branches.map(({ risk, targetRisk, overlaps, migrations, snapshotHash, staleDesigners }) => ({
+    branches.map(({ risk, targetRisk, overlaps, migrations, tables, snapshotHash, staleDesigners }) => ({
       ...{ name, project, snapshot, type, startupProject, provider },
-      ...{ risk, targetRisk, overlaps, migrations, snapshotHash, staleDesigners },
+      ...{ risk, targetRisk, overlaps, migrations, tables, snapshotHash, staleDesigners },
     })),
   );
   const isHeldUp = ({ overlaps }: ContextConflicts): boolean =>

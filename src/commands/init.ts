@@ -24,6 +24,7 @@ import { writeAll } from '../workspace/write-files.js';
 import { planGitSetup } from './hooks/install.js';
 import type { Host } from './host.js';
 import type { InitOptions } from './options.js';
+import { pipelineFor } from './pipelines.js';
 import { contextsNamed, discoveryWarnings, unknownContext } from './select-contexts.js';
 
 export interface InitResult {
@@ -186,6 +187,16 @@ export async function planInit(
   if (inWorkspace) edit(joinPath(backups, '.gitignore'), (text) => text || '*\n');
 
   edit('.gitattributes', withMergeDriver);
+  const pipeline =
+    options.ci &&
+    pipelineFor(options.ci, { config, home, has: (name) => read(joinPath(home, name)) !== null });
+  if (pipeline && read(pipeline.path) === null) {
+    writes.set(pipeline.path, Buffer.from(pipeline.text));
+    if (pipeline.next !== null) warnings.push(`${pipeline.path} does not run yet. ${pipeline.next}`);
+  } else if (pipeline && readText(pipeline.path)?.replaceAll('\r\n', '\n') !== pipeline.text)
+    warnings.push(
+      `${pipeline.path} is already there, and was left as it is. Delete it to have it written again.`,
+    );
   const setup = await planGitSetup(location, config, options.hooks !== false);
   warnings.push(...setup.warnings);
 

@@ -10,10 +10,10 @@ export interface OutputOptions {
   /** Print one JSON document. Short for `--format json`. */
   json?: boolean;
   /**
-   * How to print the result.
+   * How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.
    * @value format
    */
-  format?: 'text' | 'json';
+  format?: 'text' | 'json' | 'markdown' | 'sarif' | 'html';
   /**
    * Write the result to this file.
    * @value file
@@ -61,6 +61,11 @@ export interface InitOptions {
    * @default true
    */
   hooks?: boolean;
+  /**
+   * Write a pipeline for this CI service.
+   * @value service
+   */
+  ci?: 'github' | 'azure' | 'gitlab';
   /**
    * Show what would change, and write nothing.
    * @binOnly

@@ -1,4 +1,5 @@
 import { rankOf } from '../analysis/level.js';
+import { placeOf } from '../analysis/overlaps.js';
 import { plural } from '../base/text.js';
 import type { Overlap } from '../commands/branches/grade.js';
 import type { BranchReport } from '../commands/branches/survey.js';
@@ -26,11 +27,10 @@ function writeOverlaps(
 ): void {
   const shown = verbose ? overlaps : overlaps.slice(0, OVERLAPS_SHOWN);
   for (const overlap of shown) {
-    const { level, schema, table, column, reason, ours, theirs, raisesRisk } = overlap;
-    const place = [schema, table, column].filter((part) => part !== undefined).join('.');
+    const { level, reason, ours, theirs, raisesRisk } = overlap;
     page.graded(
       level,
-      `${place} with ${overlap.with}${raisesRisk ? '' : ' (does not hold this branch up)'}: ${reason}`,
+      `${placeOf(overlap)} with ${overlap.with}${raisesRisk ? '' : ' (does not hold this branch up)'}: ${reason}`,
       indent,
     );
     if (ours !== undefined && theirs !== undefined)

@@ -1,4 +1,5 @@
 import * as z from '../base/zod.js';
+import { groupBy } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { sameText } from '../base/text.js';
@@ -49,6 +50,24 @@ function normalise(value: unknown, schema: z.core.$ZodType, path: string, unknow
   return Object.fromEntries(entries);
 }
 
+/** Opens keys that are written `A:B`, as .NET's own settings allow. */
+function nested(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(nested);
+  if (!isJsonObject(value)) return value;
+  const byKey = groupBy(Object.entries(value), ([key]) => key.replace(/:.*/s, '').toLowerCase());
+  return Object.fromEntries(
+    [...byKey.values()].map((entries) => {
+      const parts = entries.map(([key, inner]) =>
+        key.includes(':') ? { [key.slice(key.indexOf(':') + 1)]: inner } : inner,
+      );
+      const whole = parts.every(isJsonObject)
+        ? Object.fromEntries(parts.flatMap((part) => Object.entries(part)))
+        : parts.at(-1);
+      return [entries[0]?.[0].replace(/:.*/s, '') ?? '', nested(whole)];
+    }),
+  );
+}
+
 function expectation(issue: z.core.$ZodIssue): string {
   if (issue.code === 'invalid_value') return `must be ${issue.values.join(', or ')}`;
   if (issue.code === 'too_small')
@@ -61,7 +80,7 @@ function expectation(issue: z.core.$ZodIssue): string {
 
 /** Reads the `efcore` key from the text of a config file; null text gives the defaults. */
 export function parseConfig(text: string | null, file: string): { config: Config; warnings: string[] } {
-  const written = valueIn(parseJsonObject(text ?? '', file), CONFIG_KEY) ?? {};
+  const written = valueIn(nested(parseJsonObject(text ?? '', file)), CONFIG_KEY) ?? {};
   const version = valueIn(written, 'version');
   if (typeof version === 'number' && version > CONFIG_VERSION) {
     throw new EfcoreError(

@@ -1,6 +1,7 @@
-import { closeSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, messageOf, unreadable } from '../base/errors.js';
+import { codeOf, EfcoreError, messageOf, unreadable } from '../base/errors.js';
+import { rejectLargeFile } from '../base/limits.js';
 import { joinPath } from '../base/paths.js';
 import { decode } from '../base/text.js';
 
@@ -19,8 +20,16 @@ function readStart(file: string, maxBytes: number): Buffer {
 
 export function readBytes(file: string, shownAs: string, maxBytes?: number): Buffer | null {
   try {
-    return maxBytes === undefined ? readFileSync(file) : readStart(file, maxBytes);
+    if (maxBytes !== undefined) return readStart(file, maxBytes);
+    const descriptor = openSync(file, 'r');
+    try {
+      rejectLargeFile(fstatSync(descriptor).size, shownAs);
+      return readFileSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
   } catch (error) {
+    if (error instanceof EfcoreError) throw error;
     const code = codeOf(error);
     if (code === 'ENOENT' || code === 'ENOTDIR') return null;
     if (code === 'EISDIR') throw unreadable(shownAs, null, 'this is a folder.', 'Give a file.');

@@ -1,6 +1,7 @@
 import { parse, printParseErrorCode } from 'jsonc-parser';
 import type { ParseError } from 'jsonc-parser';
 import { unreadable } from '../base/errors.js';
+import { rejectDeepNesting } from '../base/limits.js';
 import { lineAt, rejectConflictMarkers, sameText } from '../base/text.js';
 
 export type JsonObject = Readonly<Record<string, unknown>>;
@@ -12,6 +13,10 @@ export function isJsonObject(value: unknown): value is JsonObject {
 /** Parses JSON as .NET and Nx do, with comments and trailing commas. */
 export function parseJson(text: string, file: string): unknown {
   rejectConflictMarkers(text, file);
+  rejectDeepNesting(
+    text.replace(/"(?:[^"\\\n]|\\.)*"|\/\/.*/g, (token) => ' '.repeat(token.length)),
+    file,
+  );
   const errors: ParseError[] = [];
   const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   const [error] = errors;

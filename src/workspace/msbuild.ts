@@ -1,6 +1,7 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { getOrAdd } from '../base/collections.js';
 import { unreadable } from '../base/errors.js';
+import { rejectDeepNesting } from '../base/limits.js';
 import { fileNameOf, folderOf, foldersUpFrom, joinPath } from '../base/paths.js';
 import { rejectConflictMarkers } from '../base/text.js';
 import type { ReadText } from './files.js';
@@ -54,6 +55,7 @@ function elementsOf(nodes: unknown): Element[] {
 
 function parseProject(text: string, file: string): Element {
   rejectConflictMarkers(text, file);
+  rejectDeepNesting(text, file, /(<\w[^<>]*(?<!\/)>)|<\//g);
   const hint = 'Fix the file, or restore it from git.';
   const validity = XMLValidator.validate(text.trimStart());
   if (validity !== true)

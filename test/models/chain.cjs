@@ -45,7 +45,10 @@ function writeChain(root, { ef, reference: [name, version], use }, steps) {
   writeFileSync(join(root, '.gitignore'), 'bin\nobj\nefcore_test_*\n');
   edit('.config/dotnet-tools.json', (text) => text.replace(/\d+\.\d+\.\d+/, ef));
   edit('data/ShopContext.cs', (text) =>
-    text.replace(/UseNpgsql\("[^"]*"\)/, `${use.replace('connection', use.includes('Sqlite') ? '""' : '"Database=none"').replace(/,$/, '')})`),
+    text.replace(
+      /UseNpgsql\("[^"]*"\)/,
+      `${use.replace('connection', use.includes('Sqlite') ? '""' : '"Database=none"').replace(/,$/, '')})`,
+    ),
   );
 
   let model = {};

@@ -24,6 +24,9 @@ export interface Overlap extends Clash {
   readonly with: string;
   /** False when it is the other branch's to resolve: that one comes later in the order, or is main or develop. */
   readonly raisesRisk: boolean;
+  /** The operation of this branch's that it is about, where one names the table. */
+  readonly file?: string;
+  readonly line?: number;
 }
 
 /** A branch graded against the target. */

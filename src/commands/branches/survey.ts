@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
+import { pathOf } from '../../analysis/changes.js';
+import { changesOf } from '../../analysis/effects.js';
 import type { Level } from '../../analysis/level.js';
-import { unique } from '../../base/collections.js';
+import { getOrAdd, unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { relativePath, shownPath } from '../../base/paths.js';
 import { compareText, decode } from '../../base/text.js';
@@ -22,6 +24,8 @@ export interface BranchReport {
   readonly worktree: string | null;
   /** The ids of its own migrations: those that are not published. */
   readonly migrations: readonly string[];
+  /** The tables that it changes. */
+  readonly tables: readonly string[];
   readonly targetRisk: Level;
   readonly risk: Level;
   readonly overlaps: readonly Overlap[];
@@ -59,6 +63,28 @@ function hasher(): (file: StoredFile | null | undefined) => Promise<string | nul
     }
     return hashes.get(file.id) ?? null;
   };
+}
+
+async function located(overlaps: readonly Overlap[], { side }: Graded, reader: Reader): Promise<Overlap[]> {
+  const places = new Map<string, { file: string; line: number }>();
+  const keyOf = (table?: string, name = ''): string => `${table ?? ''}\0${name}`.toLowerCase();
+  for (const { code } of overlaps.length > 0 ? (side?.added ?? []) : []) {
+    const up = code
+      ? await reader.migrationOf(code).then(
+          (read) => read.up,
+          () => [],
+        )
+      : [];
+    for (const operation of up) {
+      const place = { file: code?.path ?? '', line: operation.location.line };
+      for (const { table, name } of changesOf(operation))
+        for (const key of [keyOf(table), keyOf(table, name)]) getOrAdd(places, key, () => place);
+    }
+  }
+  return overlaps.map((overlap) => ({
+    ...overlap,
+    ...(places.get(keyOf(overlap.table, overlap.column)) ?? places.get(keyOf(overlap.table))),
+  }));
 }
 
 /** Grades the active branches of a repository for each context. */
@@ -115,11 +141,16 @@ export async function survey(
 
     const branches: BranchReport[] = [];
     for (const result of graded.filter(({ branch }) => !subject || branch === subject)) {
-      const overlaps = await overlapsOf(result);
+      const overlaps = await located(await overlapsOf(result), result, reader);
       branches.push({
         name: result.branch.name,
         worktree: worktreePath(workspace, result.branch),
         migrations: result.own,
+        tables: unique(
+          result.changes.flatMap((change) =>
+            change.table === undefined ? [] : pathOf({ ...change, name: undefined }),
+          ),
+        ),
         targetRisk: result.targetRisk,
         risk: riskOf(result, overlaps),
         overlaps,

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Tree } from '@nx/devkit';
 import { unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
@@ -25,7 +26,7 @@ export default async function initGenerator(
 ): Promise<() => Promise<void>> {
   const repository = findRepositoryRoot(tree.root);
   const home = repository === null ? '' : relativePath(repository, tree.root);
-  const inTree = (path: string): string => (home === '' ? path : path.slice(home.length + 1));
+  const inTree = (path: string): string => posix.relative(`/${home}`, `/${path}`);
   const files =
     repository === null
       ? walk(tree, '')
@@ -33,10 +34,7 @@ export default async function initGenerator(
           ...(await listFiles(repository)),
           ...tree.listChanges().map(({ path }) => joinPath(home, path)),
         ]);
-  const read = (path: string): Buffer | null =>
-    (home === '' || path.startsWith(`${home}/`)) && tree.isFile(inTree(path))
-      ? tree.read(inTree(path))
-      : null;
+  const read = (path: string): Buffer | null => (tree.isFile(inTree(path)) ? tree.read(inTree(path)) : null);
 
   try {
     const location = { root: repository ?? tree.root, inGit: repository !== null, home };

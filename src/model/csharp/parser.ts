@@ -2,8 +2,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Node, Parser } from 'web-tree-sitter';
 import { unreadable } from '../../base/errors.js';
+import { rejectDeepNesting, rejectLargeFile } from '../../base/limits.js';
 import { lineAt, rejectConflictMarkers } from '../../base/text.js';
 import { classesOf, statementsOf } from './convert.js';
+import { codeOnly } from './lexical.js';
 import type { ClassDeclaration, Statement } from './syntax.js';
 
 const GRAMMAR = 'tree-sitter-c_sharp.wasm';
@@ -43,6 +45,8 @@ export async function parseClasses(source: string, file: string): Promise<ClassD
   // C# ends a line at a lone carriage return too, and the grammar does not.
   const text = source.replace(/\r(?!\n)/g, '\n');
   rejectConflictMarkers(text, file);
+  rejectLargeFile(text.length, file);
+  rejectDeepNesting(codeOnly(text), file);
   // The grammar wants a line end after a closing preprocessor directive.
   return withTree(`${text}\n`, (root) => {
     if (root.hasError) {
