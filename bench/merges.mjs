@@ -69,7 +69,7 @@ for (const clone of process.argv.slice(2)) {
   for (const { name, texts } of mergesIn(clone)) {
     const byGit = mergeByGit(texts);
     let outcome;
-    let detail = [];
+    let detail;
     try {
       const { text, clashes } = await mergeSnapshots(...texts);
       detail = clashes;

@@ -6,6 +6,7 @@ import { openWorkspace } from '../workspace/workspace.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { findBranch, withHistory } from './branches/history.js';
 import type { History } from './branches/history.js';
+import { recentResult, selectionKey } from './branches/recent-result.js';
 import { survey } from './branches/survey.js';
 import type { BranchReport } from './branches/survey.js';
 import type { Host } from './host.js';
@@ -72,10 +73,20 @@ export async function conflictsIn(
 
 /** Says whether one branch can merge. It needs no build and changes nothing. */
 export async function conflicts(options: ConflictsOptions = {}, host: Host = {}): Promise<ConflictsResult> {
-  const workspace = await openWorkspace(host.cwd ?? process.cwd());
-  return withHistory(workspace, options.target, (history) => {
-    const subject = findBranch(history, options.branch);
-    const checks = { target: true, peers: true, force: options.force };
-    return conflictsIn(workspace, history, subject, selectContexts(workspace, options, host), checks);
-  });
+  const workspace = await openWorkspace(host.cwd ?? process.cwd(), { toRead: true });
+  const { target, branch, force } = options;
+  return recentResult(
+    workspace,
+    { command: 'conflicts', target, branch, force, ...selectionKey(options, host) },
+    () =>
+      withHistory(workspace, target, (history) =>
+        conflictsIn(
+          workspace,
+          history,
+          findBranch(history, branch),
+          selectContexts(workspace, options, host),
+          { target: true, peers: true, force },
+        ),
+      ),
+  );
 }

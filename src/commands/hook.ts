@@ -27,7 +27,7 @@ export async function hook({ name }: HookOptions, host: Host = {}): Promise<Hook
       `efcore has no hook ${name}.${didYouMean(name, HOOKS)}`,
       `Give one of: ${HOOKS.join(', ')}`,
     );
-  const workspace = await openWorkspace(host.cwd ?? process.cwd());
+  const workspace = await openWorkspace(host.cwd ?? process.cwd(), { toRead: true });
   const { enabled, validation } = workspace.config;
   const nothing = { lint: null, conflicts: null, releaseScripts: [], notices: [] };
   if (!enabled || workspace.contexts.length === 0) return nothing;

@@ -88,5 +88,8 @@ export async function lint(options: LintOptions = {}, host: Host = {}): Promise<
       'Run with --fix, then stage the Designers.',
     );
   const fixed = options.fix ? await (await import('./lint/fix.js')).fixDesigners(options, host) : [];
-  return { ...(await lintIn(await openWorkspace(host.cwd ?? process.cwd()), options, host)), fixed };
+  return {
+    ...(await lintIn(await openWorkspace(host.cwd ?? process.cwd(), { toRead: true }), options, host)),
+    fixed,
+  };
 }

@@ -1,5 +1,6 @@
 import { openWorkspace } from '../workspace/workspace.js';
 import { findBranch, withHistory } from './branches/history.js';
+import { recentResult, selectionKey } from './branches/recent-result.js';
 import { survey, worktreePath } from './branches/survey.js';
 import type { ContextSurvey } from './branches/survey.js';
 import type { Host } from './host.js';
@@ -17,18 +18,26 @@ export interface ScanResult {
 
 /** Grades every active branch against the target and the others. It needs no build and changes nothing. */
 export async function scan(options: ScanOptions = {}, host: Host = {}): Promise<ScanResult> {
-  const workspace = await openWorkspace(host.cwd ?? process.cwd());
-  return withHistory(workspace, options.target, async (history) => ({
-    target: history.target.name,
-    targetRef: history.target.ref,
-    worktrees: history.branches.flatMap((branch) => {
-      const path = worktreePath(workspace, branch);
-      return path === null ? [] : [{ path, branch: branch.name }];
-    }),
-    ...(await survey(workspace, history, {
-      contexts: selectContexts(workspace, options, host),
-      subject: options.branch === undefined ? null : findBranch(history, options.branch),
-      allBranches: options.allBranches ?? false,
-    })),
-  }));
+  const workspace = await openWorkspace(host.cwd ?? process.cwd(), { toRead: true });
+  const { target, branch: only, allBranches = false } = options;
+  const compute = (): Promise<ScanResult> =>
+    withHistory(workspace, target, async (history) => ({
+      target: history.target.name,
+      targetRef: history.target.ref,
+      worktrees: history.branches.flatMap((branch) => {
+        const path = worktreePath(workspace, branch);
+        return path === null ? [] : [{ path, branch: branch.name }];
+      }),
+      ...(await survey(workspace, history, {
+        contexts: selectContexts(workspace, options, host),
+        subject: only === undefined ? null : findBranch(history, only),
+        allBranches,
+        log: host.log,
+      })),
+    }));
+  return recentResult(
+    workspace,
+    { command: 'scan', target, only, allBranches, ...selectionKey(options, host) },
+    compute,
+  );
 }

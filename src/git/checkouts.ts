@@ -3,12 +3,16 @@ import { join } from 'node:path';
 import { getOrAdd } from '../base/collections.js';
 import { messageOf, unreadable } from '../base/errors.js';
 import { git } from './git.js';
+import { READ_PATHS } from './list-files.js';
 import type { ObjectReader } from './objects.js';
+import type { Repository } from './repository.js';
 
 export interface StoredFile {
   readonly path: string;
   /** Files with the same id have the same content. */
   readonly id: string;
+  /** False for a file that differs from git's copy, whose id is its path and lasts only for this run. */
+  readonly isBlob: boolean;
   readonly read: () => Promise<Buffer>;
 }
 
@@ -34,7 +38,7 @@ export function fileOnDisk(root: string, path: string): StoredFile {
     readFile(id).catch((error: unknown) => {
       throw unreadable(path, null, messageOf(error), 'Check that the file can be read.');
     });
-  return { path, id, read };
+  return { path, id, isBlob: false, read };
 }
 
 function within(files: readonly StoredFile[], folder: string): StoredFile[] {
@@ -47,6 +51,7 @@ export class Checkouts {
   private readonly listings = new Map<string, Promise<readonly StoredFile[]>>();
 
   constructor(
+    private readonly repository: Repository,
     private readonly objects: ObjectReader,
     private readonly wanted: (path: string) => boolean,
   ) {}
@@ -83,9 +88,9 @@ export class Checkouts {
 
   private async listIndex(root: string): Promise<StoredFile[]> {
     const files = new Map<string, StoredFile>();
-    for (const record of (await git(root, ['ls-files', '-z', '--stage'], { useHookIndex: true })).split(
-      '\0',
-    )) {
+    for (const record of (
+      await git(root, ['ls-files', '-z', '--stage', '--', ...READ_PATHS], { useHookIndex: true })
+    ).split('\0')) {
       const path = record.slice(record.indexOf('\t') + 1);
       const [, id = '', stage] = this.wanted(path) ? record.split(/[ \t]/, 3) : [];
       if (stage !== undefined) files.set(path, stage === '0' ? this.blob(path, id) : fileOnDisk(root, path));
@@ -99,8 +104,8 @@ export class Checkouts {
     throw unreadable(path, null, `this clone lacks git object ${id}.`, 'Fetch it with: git fetch --refetch');
   }
 
-  private blob(path: string, id: string): StoredFile {
-    return { path, id, read: async () => (await this.object(id, path)).content };
+  blob(path: string, id: string): StoredFile {
+    return { path, id, isBlob: true, read: async () => (await this.object(id, path)).content };
   }
 
   private entriesOf(tree: string): Promise<readonly TreeEntry[]> {
@@ -134,18 +139,7 @@ export class Checkouts {
   }
 
   private async listWorktree(root: string): Promise<StoredFile[]> {
-    const flags = ['-z', '-t', '--stage', '--modified', '--deleted', '--others', '--exclude-standard'];
-    const files = new Map<string, StoredFile>();
-    const deleted: string[] = [];
-    for (const record of (await git(root, ['ls-files', ...flags])).split('\0')) {
-      const [, tag, id, path] = /^(\S) (?:\d{6} ([\da-f]+) \d\t)?(.*)$/s.exec(record) ?? [];
-      if (path === undefined || !this.wanted(path)) continue;
-      if (tag === 'R') deleted.push(path);
-      // H is as staged and S outside a sparse checkout. A later record says so when the file has changed.
-      else if ((tag === 'H' || tag === 'S') && id !== undefined) files.set(path, this.blob(path, id));
-      else files.set(path, fileOnDisk(root, path));
-    }
-    for (const path of deleted) files.delete(path);
-    return [...files.values()];
+    const files = [...(await this.repository.listing(root))].filter(([path]) => this.wanted(path));
+    return files.map(([path, id]) => (id === null ? fileOnDisk(root, path) : this.blob(path, id)));
   }
 }

@@ -25,7 +25,7 @@ it('finds a merge base that git finds, in histories with criss-cross merges and 
       });
       git(['fast-import', '--quiet'], script.join(''));
       const ids = git(['rev-parse', ...commits.map((_, at) => `c${at}`)]).split('\n');
-      const graph = await CommitGraph.load(cwd, []);
+      const graph = new CommitGraph(await CommitGraph.list(cwd, []));
       const target = ids.at(-2);
       for (const tip of ids.slice(-6)) {
         const { base, commits: own } = graph.forkOf([tip], graph.walk([target]));

@@ -21,9 +21,10 @@ export class CommitGraph {
     });
   }
 
-  static async load(root: string, otherCommits: readonly string[]): Promise<CommitGraph> {
+  /** The revisions of every branch, tag and other given commit. */
+  static list(root: string, otherCommits: readonly string[]): Promise<string> {
     const refs = ['--branches', '--remotes', '--tags', ...otherCommits];
-    return new CommitGraph(await git(root, ['rev-list', '--parents', '--date-order', ...refs, '--']));
+    return git(root, ['rev-list', '--parents', '--date-order', ...refs, '--']);
   }
 
   has(commit: string): boolean {

@@ -31,7 +31,13 @@ export class ObjectReader {
     if (this.failure) return Promise.reject(this.failure);
     return new Promise((resolve, reject) => {
       this.requests.push({ resolve, reject });
-      (this.child ??= this.start()).stdin.write(`${revision}\n`);
+      const { stdin } = (this.child ??= this.start());
+      // One write for all that is asked at once.
+      if (stdin.writableCorked === 0) {
+        stdin.cork();
+        process.nextTick(() => stdin.uncork());
+      }
+      stdin.write(`${revision}\n`);
     });
   }
 

@@ -9,7 +9,8 @@ import type { ConflictsResult } from '../commands/conflicts.js';
 import type { LintResult } from '../commands/lint.js';
 import type { ScanResult } from '../commands/scan.js';
 import type { VerifyResult } from '../commands/verify.js';
-import type { ContextSummary } from '../workspace/context.js';
+
+type ContextSummary = Pick<ScanResult['contexts'][number], 'snapshot' | 'project'>;
 
 interface Item {
   readonly rule: string;

@@ -9,14 +9,16 @@ import type { Checkout } from '../../git/checkouts.js';
 import { CommitGraph } from '../../git/commit-graph.js';
 import { gitEnvironment } from '../../git/git.js';
 import { ObjectReader } from '../../git/objects.js';
-import { readRefs, resolveCommit } from '../../git/refs.js';
+import { resolveCommit } from '../../git/refs.js';
 import type { Refs } from '../../git/refs.js';
-import { isShallow, listWorktrees } from '../../git/worktrees.js';
+import { isShallow } from '../../git/worktrees.js';
 import { isProjectFileName, mayBeMigrationFile } from '../../model/migration/file-names.js';
 import { recordInName } from '../../model/squash-record.js';
+import { digestOf } from '../../workspace/cache.js';
 import { isSourcePath, textReader } from '../../workspace/files.js';
 import { parseJsonObject, valueIn } from '../../workspace/json.js';
 import type { Workspace } from '../../workspace/workspace.js';
+import { Headers } from './headers.js';
 
 export interface Target {
   readonly name: string;
@@ -25,8 +27,14 @@ export interface Target {
   readonly commit: string;
 }
 
+/** The files of any commit or worktree. */
+export interface Store {
+  readonly checkouts: Checkouts;
+  readonly headers: Headers;
+}
+
 /** The branches of a repository, read with a fixed number of git processes plus one for each worktree. */
-export interface History {
+export interface History extends Store {
   readonly graph: CommitGraph;
   readonly target: Target;
   /** Every commit of the target. */
@@ -37,7 +45,6 @@ export interface History {
   /** True for the target and the main and develop branches. */
   readonly isLongLived: (name: string) => boolean;
   readonly checkoutOf: (branch: Branch) => Checkout;
-  readonly checkouts: Checkouts;
   /** The worktree that the command runs in. */
   readonly here: Checkout;
   readonly refs: Refs;
@@ -82,10 +89,10 @@ function targetName(workspace: Workspace, refs: Refs, asked: string | undefined)
 export async function readHistory(
   workspace: Workspace,
   asked: string | undefined,
-  checkouts: Checkouts,
+  { checkouts, headers }: Store,
 ): Promise<History> {
-  const { root, config } = workspace;
-  const [refs, worktrees] = await Promise.all([readRefs(root), listWorktrees(root)]);
+  const { root, config, repository, cache } = workspace;
+  const [refs, worktrees] = await Promise.all([repository.refs(), repository.worktrees()]);
   if (isShallow(root)) {
     throw new EfcoreError(
       'shallow-clone',
@@ -96,10 +103,17 @@ export async function readHistory(
   const name = targetName(workspace, refs, asked);
   const named = refs.branches.filter((ref) => ref.name === name || shortRef(ref) === name);
   const otherCommit = named.length > 0 ? null : await resolveCommit(root, name);
-  const graph = await CommitGraph.load(root, [
-    ...worktrees.flatMap(({ tips }) => tips),
-    ...(otherCommit ? [otherCommit] : []),
-  ]);
+  const others = [...worktrees.flatMap(({ tips }) => tips), ...(otherCommit ? [otherCommit] : [])];
+  // Nx runs a task for each affected project, and the first one's reading serves them all.
+  const tips = digestOf(
+    unique([...refs.branches.map((branch) => branch.commit), ...refs.tagCommits, ...others])
+      .sort()
+      .join(),
+  );
+  const known = cache.get(['commits']) as { tips: string; revisions: string } | undefined;
+  const revisions = known?.tips === tips ? known.revisions : await CommitGraph.list(root, others);
+  if (known?.tips !== tips) cache.set(['commits'], { tips, revisions });
+  const graph = new CommitGraph(revisions);
   const ref = newestRefs({ ...refs, branches: named }, graph).get(name) ?? named[0];
   const commit = ref?.commit ?? otherCommit;
   if (commit === null) throw missingRef(refs, 'The target branch', name, 'Name another with --against');
@@ -130,6 +144,7 @@ export async function readHistory(
     checkoutOf: ({ worktree, tips, ref: label }) =>
       worktree ? (elsewhere.get(worktree.path) ?? here) : checkouts.commit(tips[0] ?? '', label),
     checkouts,
+    headers,
     here,
     refs,
     warnings:
@@ -142,10 +157,14 @@ export async function readHistory(
   };
 }
 
-export async function withCheckouts<T>(
-  workspace: Workspace,
-  use: (checkouts: Checkouts) => Promise<T>,
-): Promise<T> {
+/** The files that a comparison of branches looks at. */
+export function isHistoryFile(path: string): boolean {
+  return (
+    (mayBeMigrationFile(path) || isProjectFileName(path) || recordInName(path) !== null) && isSourcePath(path)
+  );
+}
+
+export async function withCheckouts<T>(workspace: Workspace, use: (store: Store) => Promise<T>): Promise<T> {
   if (!workspace.inGit) {
     throw new EfcoreError(
       'not-a-repository',
@@ -154,17 +173,12 @@ export async function withCheckouts<T>(
     );
   }
   const objects = new ObjectReader(workspace.root, gitEnvironment());
+  const headers = new Headers(workspace.cache);
   try {
-    return await use(
-      new Checkouts(
-        objects,
-        (path) =>
-          isSourcePath(path) &&
-          (mayBeMigrationFile(path) || isProjectFileName(path) || recordInName(path) !== null),
-      ),
-    );
+    return await use({ checkouts: new Checkouts(workspace.repository, objects, isHistoryFile), headers });
   } finally {
     objects.close();
+    headers.save();
   }
 }
 
@@ -173,7 +187,7 @@ export function withHistory<T>(
   target: string | undefined,
   use: (history: History) => Promise<T>,
 ): Promise<T> {
-  return withCheckouts(workspace, async (checkouts) => use(await readHistory(workspace, target, checkouts)));
+  return withCheckouts(workspace, async (store) => use(await readHistory(workspace, target, store)));
 }
 
 const DAY_IN_SECONDS = 24 * 60 * 60;

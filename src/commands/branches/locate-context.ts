@@ -2,14 +2,13 @@ import { best, getOrAdd, groupBy } from '../../base/collections.js';
 import { fileNameOf, folderOf, foldersUpFrom } from '../../base/paths.js';
 import { decode, lastSegment } from '../../base/text.js';
 import type { Checkout, StoredFile } from '../../git/checkouts.js';
-import { HEADER_BYTES, readHeader } from '../../model/header.js';
-import type { Header } from '../../model/header.js';
 import { catalogOf } from '../../model/migration/catalog.js';
 import type { MigrationFiles } from '../../model/migration/catalog.js';
 import { isProjectFileName, isSnapshotName } from '../../model/migration/file-names.js';
 import { readRecord, recordFilesOf } from '../../model/squash-record.js';
 import type { DbContext } from '../../workspace/context.js';
 import { parseJson } from '../../workspace/json.js';
+import type { Headers } from './headers.js';
 
 export type StoredMigration = MigrationFiles<StoredFile>;
 
@@ -35,12 +34,8 @@ export const NO_STATE: ContextState = {
   squashes: new Map(),
 };
 
-/** Nearly every header fits, and a small piece keeps thousands of them cheap. */
-const USUAL_HEADER_BYTES = 2048;
-
 /** Finds a context in any commit, wherever its project or its migrations folder was at the time. */
 export class ContextLocator {
-  private readonly headers = new Map<string, Promise<Header>>();
   private readonly migrations = new WeakMap<
     readonly StoredFile[],
     Map<string, Promise<ContextState['migrations']>>
@@ -50,6 +45,7 @@ export class ContextLocator {
     private readonly context: DbContext,
     private readonly others: readonly DbContext[],
     private readonly here: Checkout,
+    private readonly headers: Headers,
   ) {}
 
   async stateOf(checkout: Checkout): Promise<ContextState> {
@@ -75,7 +71,7 @@ export class ContextLocator {
     const files = await checkout.filesUnder(project.folder);
     return {
       snapshot: files.find(({ path }) => path === this.context.snapshot) ?? null,
-      migrations: await catalogOf(files, { name, folder }, (file) => this.headerOf(file)),
+      migrations: await catalogOf(files, { name, folder }, (file) => this.headers.of(file)),
       squashes: await this.squashesIn(files),
     };
   }
@@ -92,20 +88,10 @@ export class ContextLocator {
     return squashes;
   }
 
-  private headerOf(file: StoredFile): Promise<Header> {
-    return getOrAdd(this.headers, file.id, async () => {
-      const bytes = await file.read();
-      const read = (length: number): Header => readHeader(decode(bytes.subarray(0, length), true).text);
-      const header = read(USUAL_HEADER_BYTES);
-      return header.context !== null && (header.isSnapshot || header.migrationId !== null)
-        ? header
-        : read(HEADER_BYTES);
-    });
-  }
-
   private async contextNameOf(snapshot: StoredFile): Promise<string> {
     return lastSegment(
-      (await this.headerOf(snapshot)).context ?? fileNameOf(snapshot.path).replace(/ModelSnapshot\.cs$/i, ''),
+      (await this.headers.of(snapshot)).context ??
+        fileNameOf(snapshot.path).replace(/ModelSnapshot\.cs$/i, ''),
     );
   }
 
@@ -118,7 +104,7 @@ export class ContextLocator {
     this.migrations.set(files, bySnapshot);
     return getOrAdd(bySnapshot, snapshot.path, async () => {
       const context = { name: await this.contextNameOf(snapshot), folder: folderOf(snapshot.path) };
-      const found = await catalogOf(files, context, (file) => this.headerOf(file));
+      const found = await catalogOf(files, context, (file) => this.headers.of(file));
       return new Map(found.map((migration) => [migration.id, migration]));
     });
   }

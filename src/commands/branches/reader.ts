@@ -4,36 +4,62 @@ import type { StoredFile } from '../../git/checkouts.js';
 import type { Migration } from '../../model/migration/operations.js';
 import { readMigration } from '../../model/migration/read-migration.js';
 import { EMPTY_MODEL } from '../../model/model.js';
-import type { Model, Table } from '../../model/model.js';
-import type { BlockCache } from '../../model/snapshot/blocks.js';
+import type { Model } from '../../model/model.js';
 import { readModel } from '../../model/snapshot/read-model.js';
+import type { BlockCache } from '../../model/snapshot/shared.js';
+import { Cache, digestOf } from '../../workspace/cache.js';
 
 export async function textOf(file: StoredFile): Promise<string> {
   return decode(await file.read()).text;
 }
 
+/** A hook reads a few files and gains most by not starting the parser. A scan of hundreds would only fill the disk. */
+const KEPT = { model: 12, migration: 60 };
+
+const SECRET = /passw|secret|pwd|identified|token/i;
+
+const hasSecretRows = ({ tables }: Model): boolean =>
+  tables.some(({ seedRows }) => seedRows.some(({ values }) => SECRET.test(JSON.stringify(values))));
+const hasSecretSteps = ({ up, down }: Migration): boolean =>
+  [...up, ...(down ?? [])].some(({ kind, text }) => /Sql|Data|Unknown/.test(kind) && SECRET.test(text));
+
 /** Parses each distinct snapshot, Designer and migration once. `label` goes before a file's path in errors. */
 export class Reader {
-  readonly blocks: BlockCache = new Map();
+  private readonly blocks: BlockCache = new Map();
   private readonly models = new Map<string, Promise<Model>>();
-  private readonly tables = new Map<string, Table>();
   private readonly migrations = new Map<string, Promise<Migration>>();
+
+  constructor(private readonly cache = new Cache(null)) {}
 
   modelOf(file: StoredFile | null, label = ''): Promise<Model> {
     if (!file) return Promise.resolve(EMPTY_MODEL);
-    return getOrAdd(this.models, file.id, async () => {
-      const model = await readModel(await textOf(file), { file: label + file.path, cache: this.blocks });
-      // Versions of a snapshot share nearly all their tables. One object for each saves memory, and the diff skips it.
-      return {
-        ...model,
-        tables: model.tables.map((table) => getOrAdd(this.tables, JSON.stringify(table), () => table)),
-      };
-    });
+    const read = (text: string): Promise<Model> =>
+      readModel(text, { file: label + file.path, cache: this.blocks });
+    return getOrAdd(this.models, file.id, () =>
+      this.through('model', this.models.size, file, read, hasSecretRows),
+    );
   }
 
   migrationOf(file: StoredFile, label = ''): Promise<Migration> {
-    return getOrAdd(this.migrations, file.id, async () =>
-      readMigration(await textOf(file), { file: label + file.path }),
+    const read = (text: string): Promise<Migration> => readMigration(text, { file: label + file.path });
+    return getOrAdd(this.migrations, file.id, () =>
+      this.through('migration', this.migrations.size, file, read, hasSecretSteps),
     );
+  }
+
+  private async through<T>(
+    kind: keyof typeof KEPT,
+    count: number,
+    file: StoredFile,
+    read: (text: string) => Promise<T>,
+    isSecret: (value: T) => boolean,
+  ): Promise<T> {
+    const bytes = await file.read();
+    const key = count < KEPT[kind] ? [kind, digestOf(bytes)] : null;
+    const known = key && (this.cache.get(key) as T | undefined);
+    if (known) return known;
+    const value = await read(decode(bytes).text);
+    if (key && !isSecret(value)) this.cache.set(key, value);
+    return value;
   }
 }

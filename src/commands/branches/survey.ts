@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import pLimit from 'p-limit';
 import { pathOf } from '../../analysis/changes.js';
 import { changesOf } from '../../analysis/effects.js';
 import type { Level } from '../../analysis/level.js';
@@ -8,7 +9,7 @@ import { relativePath, shownPath } from '../../base/paths.js';
 import { compareText, decode } from '../../base/text.js';
 import type { Branch } from '../../git/branches.js';
 import type { StoredFile } from '../../git/checkouts.js';
-import { summaryOf } from '../../workspace/context.js';
+import { describeContext, summaryOf } from '../../workspace/context.js';
 import type { ContextSummary, DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { discoveryWarnings } from '../select-contexts.js';
@@ -47,7 +48,11 @@ export interface SurveyRequest {
   /** The one branch to report. Without it, all are. */
   readonly subject: Branch | null;
   readonly allBranches: boolean;
+  readonly log?: (line: string) => void;
 }
+
+/** From here on a survey takes long enough to show progress. */
+const MANY_BRANCHES = 100;
 
 export function worktreePath({ root }: Workspace, { worktree }: Branch): string | null {
   return worktree && shownPath(relativePath(root, worktree.path));
@@ -91,7 +96,7 @@ async function located(overlaps: readonly Overlap[], { side }: Graded, reader: R
 export async function survey(
   workspace: Workspace,
   history: History,
-  { contexts, subject, allBranches }: SurveyRequest,
+  { contexts, subject, allBranches, log }: SurveyRequest,
 ): Promise<{ contexts: ContextSurvey[]; warnings: string[] }> {
   const { crossBranch } = workspace.config;
   const { graph, merged } = history;
@@ -110,8 +115,10 @@ export async function survey(
   }
 
   const warnings = [...discoveryWarnings(workspace), ...history.warnings];
-  const reader = new Reader();
+  const reader = new Reader(workspace.cache);
   const hashOf = hasher();
+  // Enough to keep git reading while we parse, and few enough to keep their files out of memory.
+  const atOnce = pLimit(16);
   const surveys: ContextSurvey[] = [];
   for (const context of contexts) {
     const grader = new Grader(workspace, history, context, reader);
@@ -122,15 +129,18 @@ export async function survey(
       );
     }
 
-    const graded: Graded[] = [];
-    for (const { branch, fork } of listed) {
-      const result = await grader.grade(branch, fork);
+    if (listed.length > MANY_BRANCHES)
+      log?.(`Comparing ${listed.length} branches for ${describeContext(context)}`);
+    const graded = await Promise.all(
+      listed.map(({ branch, fork }) => atOnce(() => grader.grade(branch, fork))),
+    );
+    for (const result of graded) {
+      const { branch } = result;
       const isOurs = subject ? branch === subject : branch.worktree?.current;
       if (result.error && isOurs) throw result.error;
       if (result.error) warnings.push(`${branch.name} was not compared. ${result.error.message}`);
       if (!subject || isOurs)
         warnings.push(...result.warnings.map((warning) => `${branch.name}: ${warning}`));
-      graded.push(result);
     }
     // A merged branch is at work again when its worktree holds a migration that is not committed yet.
     const active = graded.filter(

@@ -1,5 +1,7 @@
 import { getOrAdd, unique } from '../../base/collections.js';
 import type { Branch } from '../../git/branches.js';
+import type { StoredFile } from '../../git/checkouts.js';
+import { summaryOf } from '../../workspace/context.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { History } from './history.js';
@@ -10,17 +12,18 @@ import type { ContextState, StoredMigration } from './locate-context.js';
 export class Timeline {
   readonly locator: ContextLocator;
   private readonly states = new Map<string, Promise<ContextState>>();
-  private published: Promise<ReadonlyMap<string, StoredMigration>> | undefined;
+  private published: Promise<ReadonlyMap<string, StoredFile | undefined>> | undefined;
 
   constructor(
-    { contexts }: Workspace,
+    private readonly workspace: Workspace,
     private readonly history: History,
-    context: DbContext,
+    private readonly context: DbContext,
   ) {
     this.locator = new ContextLocator(
       context,
-      contexts.filter((other) => other !== context),
+      workspace.contexts.filter((other) => other !== context),
       history.here,
+      history.headers,
     );
   }
 
@@ -60,12 +63,27 @@ export class Timeline {
     );
   }
 
-  /** By id, each as the target has it if it does. */
-  publishedMigrations(): Promise<ReadonlyMap<string, StoredMigration>> {
-    const { publishing, target } = this.history;
-    return (this.published ??= Promise.all([...publishing, target.commit].map(this.stateAt)).then(
-      (states) =>
-        new Map(unique(states.map(({ migrations }) => migrations)).flatMap((migrations) => [...migrations])),
-    ));
+  /** The file of each by id, as the target has it if it does. */
+  publishedMigrations(): Promise<ReadonlyMap<string, StoredFile | undefined>> {
+    return (this.published ??= this.readPublished());
+  }
+
+  private async readPublished(): Promise<ReadonlyMap<string, StoredFile | undefined>> {
+    const { publishing, target, checkouts } = this.history;
+    const filesIn = (states: readonly ContextState[]): Map<string, StoredFile | undefined> =>
+      new Map(
+        unique(states.map(({ migrations }) => migrations)).flatMap((migrations) =>
+          [...migrations.values()].map(({ id, code }) => [id, code] as const),
+        ),
+      );
+    // Years of release tags change seldom, and take long to read.
+    const key = ['published', summaryOf(this.context), publishing];
+    const known = this.workspace.cache.get(key) as [string, StoredFile | null][] | undefined;
+    const released = known ?? [...filesIn(await Promise.all(publishing.map(this.stateAt)))];
+    if (!known && publishing.length > 0) this.workspace.cache.set(key, released);
+    return new Map([
+      ...released.map(([id, file]) => [id, file ? checkouts.blob(file.path, file.id) : undefined] as const),
+      ...filesIn([await this.stateAt(target.commit)]),
+    ]);
   }
 }

@@ -6,6 +6,7 @@ import { resolveCommit } from '../../git/refs.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { authorshipOf, keepsToOne } from '../branches/authorship.js';
+import type { Headers } from '../branches/headers.js';
 import { findBranch, readHistory, withCheckouts } from '../branches/history.js';
 import type { History } from '../branches/history.js';
 import { ContextLocator, NO_STATE } from '../branches/locate-context.js';
@@ -34,6 +35,7 @@ interface View {
   /** Stands for the target when there is no history. */
   readonly head: Checkout | null;
   readonly reader: Reader;
+  readonly headers: Headers;
 }
 
 const filesOf = (migrations: readonly StoredMigration[], snapshot: StoredFile | null): StoredFile[] =>
@@ -62,14 +64,19 @@ async function branchFacts(
   );
   const present = new Map(migrations.map(({ id, code }) => [id, code?.id]));
   // Against the merge base, so that the target's own later edits are not laid at this branch's door.
-  const known = new Map([...[...published].filter(([id]) => present.has(id)), ...base.migrations]);
-  const rewritten = [...known.values()].filter(
-    ({ id, code }) =>
-      published.has(id) &&
-      !squashed.has(id) &&
-      code &&
-      ![code.id, published.get(id)?.code?.id].includes(present.get(id)),
-  );
+  const known = new Map([
+    ...[...published].filter(([id]) => present.has(id)),
+    ...[...base.migrations].map(([id, { code }]) => [id, code] as const),
+  ]);
+  const rewritten = [...known]
+    .filter(
+      ([id, code]) =>
+        published.has(id) &&
+        !squashed.has(id) &&
+        code &&
+        ![code.id, published.get(id)?.id].includes(present.get(id)),
+    )
+    .map(([id, code]) => ({ id, code, designer: undefined, declared: true }));
   const facts: BranchFacts = {
     name: branch.name,
     target: history.target.name,
@@ -87,7 +94,7 @@ async function branchFacts(
 async function lintedOf(view: View, context: DbContext, options: LintOptions): Promise<Linted> {
   const { workspace, history, here, head } = view;
   const timeline = history && new Timeline(workspace, history, context);
-  const locator = timeline?.locator ?? new ContextLocator(context, [], here);
+  const locator = timeline?.locator ?? new ContextLocator(context, [], here, view.headers);
   const chains = new ChainReader(view.reader);
   const files = await locator.filesIn(view.checked);
   const { snapshot, migrations } = files;
@@ -143,9 +150,10 @@ export function withSubjects<T>(
   use: (linted: readonly Linted[], warnings: readonly string[]) => Promise<T>,
 ): Promise<T> {
   const { root } = workspace;
-  return withCheckouts(workspace, async (checkouts) => {
+  return withCheckouts(workspace, async (store) => {
+    const { checkouts, headers } = store;
     const warnings: string[] = [];
-    const history = await readHistory(workspace, options.target, checkouts)
+    const history = await readHistory(workspace, options.target, store)
       .then((read) => (findBranch(read, undefined), read))
       .catch((error: unknown) => {
         if (!canDoWithoutHistory(error, options)) throw error;
@@ -155,7 +163,7 @@ export function withSubjects<T>(
     const here = history?.here ?? checkouts.worktree(root, '');
     const commit = history ? null : await resolveCommit(root, 'HEAD');
     const view: View = {
-      ...{ workspace, history, here, reader: new Reader() },
+      ...{ workspace, history, here, headers, reader: new Reader(workspace.cache) },
       checked: options.staged ? checkouts.index(root) : here,
       head: commit === null ? null : checkouts.commit(commit, 'HEAD'),
     };

@@ -5,6 +5,7 @@ import { allowsNull, isGeneratedByClient } from './clr-types.js';
 import type { Entity, Property, Structure } from './entities.js';
 import type { Hierarchy } from './hierarchy.js';
 import type { Settings } from './settings.js';
+import type { Shared } from './shared.js';
 
 /** One entity's share of one table. */
 export interface Mapping {
@@ -65,12 +66,16 @@ function facetsOf({ settings, clrType }: Property): Facets {
 /** Works out each entity's columns by EF Core's rules for inheritance, ownership and shared tables. */
 export class ColumnMapper {
   private readonly mappings = new Map<Entity, readonly Mapping[]>();
+  private readonly conventions: string;
 
   constructor(
     private readonly hierarchy: Hierarchy,
     /** The provider's store type for JSON, which snapshots before EF Core 10 leave out. */
     private readonly jsonType: string | null,
-  ) {}
+    private readonly shared: Shared,
+  ) {
+    this.conventions = JSON.stringify([hierarchy.conventions, jsonType]);
+  }
 
   /** The main table first. Empty for an entity with no table. */
   mappingsOf(entity: Entity): readonly Mapping[] {
@@ -80,12 +85,19 @@ export class ColumnMapper {
       const table = this.hierarchy.tableOf(entity);
       if (!table) return [];
       if (this.hierarchy.isJson(entity)) return this.jsonMapping(entity, table);
-      return [
+      const make = (): Mapping[] => [
         this.mapping(entity, table, entity.table.overrides, true),
         ...this.hierarchy
           .fragmentsOf(entity)
           .map((fragment, at) => this.mapping(entity, fragment, entity.fragments[at]?.overrides, false)),
       ];
+      const standsAlone =
+        entity.baseType === null &&
+        !entity.ownership &&
+        this.hierarchy.rowPrincipalsOf(entity, table).length === 0;
+      return standsAlone
+        ? getOrAdd(this.shared.mappings, `${this.shared.numberOf(entity)}${this.conventions}`, make)
+        : make();
     });
   }
 

@@ -1,18 +1,19 @@
 import { getOrAdd, unique } from '../../base/collections.js';
 import { compareText } from '../../base/text.js';
 import { stringOf } from '../csharp/syntax.js';
-import { providerOfSnapshot } from '../header.js';
+import { HEADER_BYTES, providerOfSnapshot } from '../header.js';
 import { tableKey } from '../model.js';
 import type { Model, Sequence } from '../model.js';
 import type { Provider } from '../provider.js';
 import { readChains } from './blocks.js';
-import type { BlockCache } from './blocks.js';
 import type { Chain } from './chains.js';
 import { ColumnMapper } from './columns.js';
 import { readEntity } from './entities.js';
 import type { Entity, Structure } from './entities.js';
 import { Hierarchy } from './hierarchy.js';
 import { Settings } from './settings.js';
+import { sharedOf } from './shared.js';
+import type { BlockCache, Shared } from './shared.js';
 import { TableBuilder } from './tables.js';
 
 const JSON_TYPES: Readonly<Record<Provider, string>> = {
@@ -91,6 +92,31 @@ function sequenceOfAnnotation(serialized: string, defaultSchema: string | null):
   };
 }
 
+/** Owned types come after all the others, where the file declares them. */
+function entitiesOf(blocks: ReadonlyMap<string, readonly Chain[]>, shared: Shared): Map<string, Entity> {
+  const families = [...blocks].map(([name, chains]) =>
+    getOrAdd(shared.entities, chains.map((chain) => shared.numberOf(chain)).join(), () => {
+      const family = new Map<string, Entity>();
+      for (const chain of chains) readEntity(family, name, chain);
+      return [...family.values()];
+    }),
+  );
+  const entities = new Map<string, Entity>();
+  for (const [entity] of families) if (entity) entities.set(entity.name, entity);
+  for (const family of families) for (const entity of family) entities.set(entity.name, entity);
+  return entities;
+}
+
+const unknownSettings = new WeakMap<Entity, [string, Settings][]>();
+
+/** The builders of an entity that have calls which we do not know. */
+function unknownIn(entity: Entity): [string, Settings][] {
+  const found =
+    unknownSettings.get(entity) ?? settingsOfEntity(entity).filter(([, { unknown }]) => unknown.length > 0);
+  unknownSettings.set(entity, found);
+  return found;
+}
+
 export interface ReadModelOptions {
   /** Names the text in errors and warnings. */
   readonly file?: string;
@@ -101,17 +127,19 @@ export interface ReadModelOptions {
 /** Reads the text of a model snapshot or a Designer. Throws an `EfcoreError` when it cannot. */
 export async function readModel(text: string, options: ReadModelOptions = {}): Promise<Model> {
   const { file = 'snapshot', cache = new Map<string, Chain | null>() } = options;
-  const entities = new Map<string, Entity>();
+  const shared = sharedOf(cache);
+  const blocks = new Map<string, Chain[]>();
   const settings = new Settings();
   const sequenceChains: Chain[] = [];
   for (const chain of await readChains(text.replace(/^\uFEFF/, ''), file, cache)) {
     const { method, args } = chain[0];
     const name = stringOf(args[0]);
-    if (method === 'Entity' && name !== null) readEntity(entities, name, chain);
+    if (method === 'Entity' && name !== null) getOrAdd(blocks, name, () => []).push(chain);
     else if (method === 'HasSequence' && name !== null) sequenceChains.push(chain);
     else settings.apply(chain);
   }
 
+  const entities = entitiesOf(blocks, shared);
   const productVersion = settings.string('productVersion');
   const defaultSchema = settings.string('defaultSchema');
   const hierarchy = new Hierarchy(entities, {
@@ -119,10 +147,10 @@ export async function readModel(text: string, options: ReadModelOptions = {}): P
     maxIdentifierLength: Number(settings.text('maxIdentifierLength') ?? Infinity),
     ownedAreRequired: /^[12]\./.test(productVersion ?? ''),
   });
-  const provider = providerOfSnapshot(text);
-  const mapper = new ColumnMapper(hierarchy, provider && JSON_TYPES[provider]);
+  const provider = providerOfSnapshot(text.slice(0, HEADER_BYTES));
+  const mapper = new ColumnMapper(hierarchy, provider && JSON_TYPES[provider], shared);
   const warnings: string[] = [];
-  const tables = new TableBuilder(hierarchy, mapper, (message) => warnings.push(message)).build();
+  const tables = new TableBuilder(hierarchy, mapper, shared, (message) => warnings.push(message)).build();
 
   const facets = new Map(
     Object.entries(settings.facets('productVersion', 'maxIdentifierLength', 'defaultSchema')),
@@ -140,7 +168,7 @@ export async function readModel(text: string, options: ReadModelOptions = {}): P
   const builders: [string, Settings][] = [
     ['the model', settings],
     ...drafts.map((draft): [string, Settings] => [draft.name, draft.settings]),
-    ...[...entities.values()].flatMap(settingsOfEntity),
+    ...[...entities.values()].flatMap(unknownIn),
   ];
   for (const [path, builder] of builders.filter(([, { unknown }]) => unknown.length > 0)) {
     for (const method of unique(builder.unknown)) {

@@ -7,11 +7,12 @@ import type { ColumnMapper, Mapping } from './columns.js';
 import type { Entity, Relationship } from './entities.js';
 import type { Hierarchy } from './hierarchy.js';
 import type { Settings } from './settings.js';
+import type { Shared } from './shared.js';
 
 interface Draft {
   readonly table: TableName;
   readonly entities: string[];
-  readonly columns: Map<string, Column>;
+  readonly mappings: Mapping[];
   /** By their columns. */
   readonly keys: Map<string, Key>;
   readonly indexes: Map<string, Index>;
@@ -28,6 +29,27 @@ function byName<T extends { readonly name: string }>(items: Map<string, T>): T[]
   return [...items.values()].sort((a, b) => compareText(a.name, b.name));
 }
 
+/** Entities that share a table may share its columns too. */
+function columnsOf(mappings: readonly Mapping[]): Map<string, Column> {
+  const columns = new Map<string, Column>();
+  for (const column of mappings.flatMap((mapping) => [...mapping.columns.values()])) {
+    const shared = columns.get(column.name);
+    columns.set(
+      column.name,
+      shared
+        ? {
+            ...shared,
+            type: shared.type ?? column.type,
+            nullable: shared.nullable && column.nullable,
+            properties: unique([...shared.properties, ...column.properties]),
+            facets: { ...column.facets, ...shared.facets },
+          }
+        : column,
+    );
+  }
+  return columns;
+}
+
 /** Gathers entities' mappings into tables, and names their constraints as EF Core does. */
 export class TableBuilder {
   private readonly drafts = new Map<string, Draft>();
@@ -35,6 +57,7 @@ export class TableBuilder {
   constructor(
     private readonly hierarchy: Hierarchy,
     private readonly mapper: ColumnMapper,
+    private readonly shared: Shared,
     private readonly warn: (message: string) => void,
   ) {}
 
@@ -51,27 +74,45 @@ export class TableBuilder {
     const drafts = [...this.drafts].sort(([a], [b]) => compareText(a, b)).map(([, draft]) => draft);
     return {
       excludedTables: drafts.filter((draft) => draft.excluded).map((draft) => draft.table),
-      tables: drafts
-        .filter((draft) => !draft.excluded)
-        .map((draft) => ({
-          ...draft.table,
-          entities: draft.entities,
-          columns: [...draft.columns.values()],
-          keys: byName(draft.keys),
-          indexes: byName(draft.indexes),
-          foreignKeys: byName(draft.foreignKeys),
-          checkConstraints: byName(draft.checks),
-          seedRows: [...draft.rows].map(([key, values]) => ({ key, values: Object.fromEntries(values) })),
-          facets: Object.fromEntries(draft.facets),
-        })),
+      tables: drafts.filter((draft) => !draft.excluded).map((draft) => this.tableOf(draft)),
     };
+  }
+
+  private tableOf(draft: Draft): Table {
+    const { table, entities, mappings, keys, foreignKeys } = draft;
+    const make = (): Table => ({
+      ...table,
+      entities,
+      columns: [...columnsOf(mappings).values()],
+      keys: byName(keys),
+      indexes: byName(draft.indexes),
+      foreignKeys: byName(foreignKeys),
+      checkConstraints: byName(draft.checks),
+      seedRows: [...draft.rows].map(([key, values]) => ({ key, values: Object.fromEntries(values) })),
+      facets: Object.fromEntries(draft.facets),
+    });
+    const intern = (): Table => {
+      const made = make();
+      return getOrAdd(this.shared.tables, JSON.stringify(made), () => made);
+    };
+    const [only, second] = mappings;
+    if (!only || second || draft.rows.size > 0) return intern();
+    // All the rest follows from its one mapping. These are what other entities have a say in.
+    const outside = [...foreignKeys.values()].map(
+      ({ name, principal, principalColumns }) => `${name} ${tableKey(principal)} ${principalColumns.join()}`,
+    );
+    return getOrAdd(
+      this.shared.tables,
+      [this.shared.numberOf(only), ...keys.keys(), ...outside, ...draft.facets.keys()].join('\n'),
+      intern,
+    );
   }
 
   private draftOf(table: TableName): Draft {
     return getOrAdd(this.drafts, tableKey(table), () => ({
       table,
       entities: [],
-      columns: new Map(),
+      mappings: [],
       keys: new Map(),
       indexes: new Map(),
       foreignKeys: new Map(),
@@ -101,21 +142,7 @@ export class TableBuilder {
   private addColumnsAndKeys(mapping: Mapping): void {
     const { entity, table, types } = mapping;
     const draft = this.draftOf(table);
-    for (const column of mapping.columns.values()) {
-      const shared = draft.columns.get(column.name);
-      draft.columns.set(
-        column.name,
-        shared
-          ? {
-              ...shared,
-              type: shared.type ?? column.type,
-              nullable: shared.nullable && column.nullable,
-              properties: unique([...shared.properties, ...column.properties]),
-              facets: { ...column.facets, ...shared.facets },
-            }
-          : column,
-      );
-    }
+    draft.mappings.push(mapping);
     if (types.length === 0) return;
 
     draft.entities.push(entity.name);
