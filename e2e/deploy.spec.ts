@@ -188,7 +188,7 @@ describe('gives the cause and the fix for', () => {
       root,
       'libs/data/User.cs',
       (text) => text.replace('public int Id', 'public int Age { get; set; }\npublic int Id'),
-      () => expectShortFailure([], 'pending-model-changes', [/dotnet ef migrations add/]),
+      () => expectShortFailure([], 'pending-model-changes', [/efcore migration --context core/]),
     );
   });
 

@@ -57,6 +57,12 @@ it('suggests the next name that no active branch has', async () => {
   expect((await call('suggest_migration', { description: 'roles' })).name).toBe('feature_mine_Roles');
 });
 
+it('refuses a description that says nothing, unless rules.requireDescription is off', async () => {
+  expect((await call('suggest_migration', { description: 'fix' })).error.code).toBe('bad-name');
+  team.configure({ database: { provider: 'Sqlite' }, rules: { requireDescription: false } });
+  expect((await call('suggest_migration', { description: 'fix' })).name).toBe('shop_v1.9.0_003_Fix');
+});
+
 it('answers status, scan, conflicts and lint, and changes nothing', async () => {
   expect((await call('status')).contexts[0].pending).toHaveLength(3);
   expect((await call('scan')).contexts[0].mergeOrder).toEqual(['feature/other', 'feature/mine']);

@@ -1,6 +1,7 @@
-import { cpSync, existsSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { parse } from 'yaml';
 import {
   attempt,
   CHECKOUT,
@@ -102,6 +103,20 @@ describe('the tarball in an Nx 24 workspace', () => {
       all: expect.stringContaining('Users.Email with 2024'),
     });
     expect(nx('affected', '-t', 'efcore-conflicts', '--force').exitCode).toBe(0);
+  });
+
+  it("runs the GitHub workflow's check in a clone with a detached HEAD", () => {
+    expect(nx('g', 'efcore:init', '--ci=github').exitCode).toBe(0);
+    const { jobs } = parse(read(root, '.github/workflows/efcore.yml'));
+    const clone = newFolder();
+    run(root, 'git', ['clone', '--quiet', '.', clone]);
+    run(clone, 'git', ['switch', '--quiet', '--detach', 'origin/feature/a']);
+    run(clone, 'git', ['branch', '--delete', '--force', 'feature/a']);
+    symlinkSync(join(root, 'node_modules'), join(clone, 'node_modules'), 'junction');
+    const { exitCode, all } = attempt(clone, 'bash', ['-e', '-c', jobs.check.steps.at(-1).run], {
+      TARGET: 'develop',
+    });
+    expect([exitCode, all]).toEqual([1, expect.stringContaining('Users.Email with 2024')]);
   });
 
   it('takes options, and refuses a misspelt one', () => {

@@ -108,6 +108,13 @@ it('reset drops only the database that it showed, once its name is typed, and of
   expect([query(other, 'SELECT Name FROM Users')[0].Name, users()]).toEqual(['Seeded', ['Kept']]);
 });
 
+it('db-reset --seed seeds without asking', () => {
+  write(root, 'scripts/seed.sql', "INSERT INTO Users (Name) VALUES ('Seeded')");
+  expect(efcore(root, ['db-reset', '--yes', '--seed']).exitCode).toBe(0);
+  expect(efcore(root, ['db-seed']).exitCode).toBe(0);
+  expect(users()).toEqual(['Seeded', 'Seeded']);
+});
+
 it('falls back on dotnet ef for a connection that the code computes, and says so', () => {
   const computed = (text) =>
     text.replace(

@@ -1,5 +1,8 @@
 import { join } from 'node:path';
+import { guarded } from '../src/analysis/squash/catch-up';
+import { SQLSERVER_QUERIES } from '../src/database/catalog/sqlserver';
 import * as statements from '../src/database/sqlserver-statements';
+import { hasAnyOf, replacingRows } from '../src/model/history-table';
 import { batchesOf } from '../src/model/sql';
 import { PROVIDERS, shopOn } from './support/providers';
 import { efcoreJson, newFolder, read, run, SCRATCH, write } from './support/run';
@@ -13,6 +16,8 @@ function parse(texts) {
 
 it("sends only what Microsoft's parser reads as the intended statements, whatever is in a name", () => {
   const name = "x]; DROP TABLE y; --'";
+  const history = { provider: 'SqlServer', schema: name, name, idColumn: name } as const;
+  const [hasNone] = guarded([statements.create(name)], `NOT ${hasAnyOf(history, [name])}`, 'SqlServer');
   const expected = [
     ['SELEKT 1 FROM', null],
     [statements.findDatabase(name), ['SelectStatement']],
@@ -21,6 +26,10 @@ it("sends only what Microsoft's parser reads as the intended statements, whateve
       statements.BEGIN + statements.COMMIT,
       ['PredicateSetStatement', 'BeginTransactionStatement', 'CommitTransactionStatement'],
     ],
+    [statements.create(name), ['CreateDatabaseStatement']],
+    ...SQLSERVER_QUERIES.map(([, query]) => [query, ['SelectStatement']]),
+    [hasNone, ['IfStatement']],
+    [replacingRows(history, ['a', name], name).join('\n'), ['DeleteStatement', 'UpdateStatement']],
     [statements.backUp(name, name), ['BackupDatabaseStatement']],
     [statements.verifyBackup(name), ['RestoreStatement']],
     [statements.restore(name, name), ['RestoreStatement']],

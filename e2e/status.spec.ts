@@ -133,3 +133,18 @@ it('gives up on a server that never answers, or is not there, with each driver',
     Array(3).fill([2, expect.stringMatching(/ECONNREFUSED|Could not connect/), []]),
   );
 });
+
+it('takes the settings of --environment, and the contexts of --project, as db-status too', async () => {
+  const { team } = await start();
+  const settings = (name) => ({ ConnectionStrings: { DefaultConnection: `Data Source=${name}.db` } });
+  write(team.root, 'data/appsettings.json', settings('usual'));
+  write(team.root, 'data/appsettings.Staging.json', settings('staging'));
+  write(team.root, 'other/Other.csproj', '<Project Sdk="Microsoft.NET.Sdk" />');
+  write(team.root, 'other/Context.cs', 'class OtherContext : DbContext { }');
+  const databases = (...args) =>
+    efcoreJson(team.root, ['db-status', '--project', 'data', ...args]).contexts.map(
+      ({ connection }) => connection.database,
+    );
+  expect([databases(), databases('--environment', 'Staging')]).toEqual([['usual.db'], ['staging.db']]);
+  expect(team.scan().contexts).toHaveLength(2);
+});

@@ -150,6 +150,10 @@ export function databaseLoop(name) {
       const before = await everything();
       await rows(read(root, contexts[0].file));
       expect(await everything()).toBe(before);
+
+      write(root, '.claude/gitflow/config.json', { efcore: { scripts: { idempotent: false, outputPath: 'sql' } } });
+      expect(json('script', '--context', 'core').contexts).toMatchObject([{ kind: 'plain', file: 'sql/core/v1.0.0.sql' }]);
+      expect(read(root, 'sql/core/v1.0.0.sql')).not.toContain('IF NOT EXISTS(SELECT 1 FROM core');
     });
 
     if (provider.variable) {

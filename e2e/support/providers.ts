@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { parseConnectionString } from '../../src/base/connection-string';
+import { describeNeeding } from './needs';
 import { commit, exampleRepository, read, run, write } from './run';
 import { query } from './sqlite';
 
@@ -92,15 +93,10 @@ export const PROVIDERS = {
   },
 };
 
-/** `describe` for a provider. With no server its tests are skipped by name, and in CI they fail. */
 export function describeProvider(name, title, body) {
   const { variable, optional } = PROVIDERS[name];
-  if (!variable || process.env[variable]) describe(`${name}: ${title}`, body);
-  else if (process.env.CI && !optional) {
-    it(`${name}: ${title}`, () => {
-      throw new Error(`No ${name} server is installed.`);
-    });
-  } else it.skip(`${name}: ${title} (skipped: there is no server in ${variable})`, () => undefined);
+  const isThere = !variable || process.env[variable];
+  describeNeeding(`server in ${variable}`, isThere, `${name}: ${title}`, body, { optional });
 }
 
 export const newDatabaseName = () => `efcore_test_${randomBytes(4).toString('hex')}`;

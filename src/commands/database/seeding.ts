@@ -10,7 +10,7 @@ import type { SeedMethod, SeedMethodName } from '../../workspace/seed-methods.js
 import type { SeedMethodOptions } from '../options.js';
 import { oneDatabase, withDatabaseLock } from './link.js';
 import type { Link } from './link.js';
-import { hasWork, migrate, planFor } from './migrate.js';
+import { hasWork, migrate, needsEf, planFor } from './migrate.js';
 import { positiveNumber } from './session.js';
 import type { Session } from './session.js';
 import { driverOf, readState } from './state.js';
@@ -133,10 +133,12 @@ async function runOne(
   await toolchain.lock();
   return withDatabaseLock(session, link, async () => {
     const plan = await planFor(session, link);
-    // UseSeeding runs on every update, pending migrations or none.
     if (name === 'has-data' && !hasWork(plan))
       return 'its rows come with the migrations, and none is pending';
-    return `updated the database, with ${plural((await migrate(session, plan)).length, 'pending migration')}`;
+    const applied = await migrate(session, plan);
+    // UseSeeding runs on every update by EF Core, pending migrations or none.
+    if (name === 'use-seeding' && !needsEf(plan)) await (await toolchain.ef(link)).update();
+    return `updated the database, with ${plural(applied.length, 'pending migration')}`;
   });
 }
 
