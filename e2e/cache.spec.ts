@@ -83,11 +83,23 @@ it('holds no password from the code, the settings or the seed rows', async () =>
     'data/ShopContext.cs',
     'namespace Shop; class ShopContext : DbContext { void C(B b) => b.UseNpgsql("Host=db;Password=Tiger1987"); }',
   );
-  write(team.root, 'data/appsettings.json', { ConnectionStrings: { DefaultConnection: 'Password=Tiger1987' } });
+  write(team.root, 'data/appsettings.json', {
+    ConnectionStrings: { DefaultConnection: 'Password=Tiger1987' },
+  });
   commit(team.root);
-  await team.on('feature/a', 'Logins', table('Logins', { seed: [1], properties: { Password: { seeded: 'Tiger1987' } } }));
-  await team.on('feature/b', 'Others', table('Logins', { seed: [1], properties: { Password: { seeded: 'Tiger1988' } } }));
-  const printed = [['scan'], ['conflicts'], ['lint', '--all']].map((args) => team.efcore(...args, '--json').all);
+  await team.on(
+    'feature/a',
+    'Logins',
+    table('Logins', { seed: [1], properties: { Password: { seeded: 'Tiger1987' } } }),
+  );
+  await team.on(
+    'feature/b',
+    'Others',
+    table('Logins', { seed: [1], properties: { Password: { seeded: 'Tiger1988' } } }),
+  );
+  const printed = [['scan'], ['conflicts'], ['lint', '--all']].map(
+    (args) => team.efcore(...args, '--json').all,
+  );
   const stored = entries().map((path) => readFileSync(path, 'utf8'));
   expect(stored.length).toBeGreaterThan(3);
   expect([...printed, ...stored].filter((text) => text.includes('Tiger'))).toEqual([]);

@@ -118,11 +118,9 @@ describe('text', () => {
       expect(lines.filter((line) => line.length > 80 && /\S\s+\S/.test(line))).toEqual([]);
     }
     const hasColour = (env) => efcore(team.root, ['scan'], env).stdout.includes('\x1b[');
-    expect([{ NO_COLOR: '' }, { NO_COLOR: '', FORCE_COLOR: '1' }, { FORCE_COLOR: '1' }].map(hasColour)).toEqual([
-      false,
-      true,
-      false,
-    ]);
+    expect(
+      [{ NO_COLOR: '' }, { NO_COLOR: '', FORCE_COLOR: '1' }, { FORCE_COLOR: '1' }].map(hasColour),
+    ).toEqual([false, true, false]);
   });
 
   it('refuses a format that the command lacks', () => {
@@ -188,7 +186,9 @@ describeNeeding('Chromium on the PATH', executablePath, 'the HTML page', () => {
       ...(at % 100 > 0 && { tables: [`Table${at % 200}`] }),
     }));
     const mergeOrder = branches.map(({ name }) => name);
-    const { page, grid } = await open(scanPage({ ...result, contexts: [{ ...context, branches, mergeOrder }] }));
+    const { page, grid } = await open(
+      scanPage({ ...result, contexts: [{ ...context, branches, mergeOrder }] }),
+    );
     expect(await grid()).toHaveLength(501);
 
     await page.getByLabel('Branch or table').fill('TABLE123');
@@ -199,9 +199,8 @@ describeNeeding('Chromium on the PATH', executablePath, 'the HTML page', () => {
     ]);
     await page.getByLabel('Branch or table').fill('');
     await page.getByLabel('Risk').selectOption('HIGH or more');
-    expect([await page.locator('output').innerText(), await page.locator('details:visible').count()]).toEqual([
-      '5',
-      5,
-    ]);
+    expect([await page.locator('output').innerText(), await page.locator('details:visible').count()]).toEqual(
+      ['5', 5],
+    );
   });
 });

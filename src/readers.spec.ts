@@ -36,26 +36,49 @@ const READERS = {
   migration: [fixture('mappings/PostgresInitial.cs'), (text) => readMigration(text, { file: 'a' })],
   merge: [
     SMALL_SNAPSHOT,
-    (text) => mergeSnapshots(SMALL_SNAPSHOT, text, SMALL_SNAPSHOT.replace('"Name"', '"Title"'), { file: 'a' }),
+    (text) =>
+      mergeSnapshots(SMALL_SNAPSHOT, text, SMALL_SNAPSHOT.replace('"Name"', '"Title"'), { file: 'a' }),
   ],
   source: [
     'namespace A; /* b */ class C(O o) : DbContext(o) { void D(B b) => b.UseSqlite(@"e""", f => f.MigrationsHistoryTable("g", $"{H}")); }',
     readSourceFacts,
   ],
   project: [
-    csproj({ packages: [SQLITE], references: ['..\\$(B)\\*.csproj'], properties: `<B Condition="'$(C)' == ''">b</B>` }),
+    csproj({
+      packages: [SQLITE],
+      references: ['..\\$(B)\\*.csproj'],
+      properties: `<B Condition="'$(C)' == ''">b</B>`,
+    }),
     readProject,
   ],
   config: [
     '{ // a\n"efcore": { "contexts": [{ "name": "A" }], "backup:retentionDays": 3, "lint": { "rules": { "empty-up": "off" } }, } }',
     (text) => parseConfig(text, 'a'),
   ],
-  'CSV tenants': ['name;connection\n"a";"Host=b;Database=c"\n\nd;E_F\n', (text) => parseTenants(text, 'a.csv')],
-  'JSON tenants': ['[{ "name": "a", "connection": "Host=b" }, { "name": 1, "env": "C" }]', (text) => parseTenants(text, 'a.json')],
+  'CSV tenants': [
+    'name;connection\n"a";"Host=b;Database=c"\n\nd;E_F\n',
+    (text) => parseTenants(text, 'a.csv'),
+  ],
+  'JSON tenants': [
+    '[{ "name": "a", "connection": "Host=b" }, { "name": 1, "env": "C" }]',
+    (text) => parseTenants(text, 'a.json'),
+  ],
   SQL: [SQL, readSql],
 };
 
-const PIECES = [...'"\'(){}[]<>;,.\\$@#&\0\n', '/*', '//', '"""', 'null', '-1', '1e999', '=>', '\uD800', 'b.', '__proto__'];
+const PIECES = [
+  ...'"\'(){}[]<>;,.\\$@#&\0\n',
+  '/*',
+  '//',
+  '"""',
+  'null',
+  '-1',
+  '1e999',
+  '=>',
+  '\uD800',
+  'b.',
+  '__proto__',
+];
 const mutation = fc.record({
   at: fc.nat(9999),
   length: fc.oneof(fc.nat(3), fc.nat(200)),
@@ -70,7 +93,8 @@ function mutated(text, { at, length, kind, piece }) {
   if (kind === 'delete') return head + rest.slice(length);
   if (kind === 'repeat') return head + rest.slice(0, length) + rest;
   // These two mostly leave a file that parses, and so reach the code behind the parser.
-  if (kind === 'word') return head + rest.replace(/"[^"\n]*"/, ['null', '""', '1', 'new[] { 1 }', '"Id"'][length % 5]);
+  if (kind === 'word')
+    return head + rest.replace(/"[^"\n]*"/, ['null', '""', '1', 'new[] { 1 }', '"Id"'][length % 5]);
   if (kind === 'line') return head + rest.replace(/\n[^\n{}]*;/, '');
   return head + piece + rest;
 }

@@ -151,8 +151,12 @@ export function databaseLoop(name) {
       await rows(read(root, contexts[0].file));
       expect(await everything()).toBe(before);
 
-      write(root, '.claude/gitflow/config.json', { efcore: { scripts: { idempotent: false, outputPath: 'sql' } } });
-      expect(json('script', '--context', 'core').contexts).toMatchObject([{ kind: 'plain', file: 'sql/core/v1.0.0.sql' }]);
+      write(root, '.claude/gitflow/config.json', {
+        efcore: { scripts: { idempotent: false, outputPath: 'sql' } },
+      });
+      expect(json('script', '--context', 'core').contexts).toMatchObject([
+        { kind: 'plain', file: 'sql/core/v1.0.0.sql' },
+      ]);
       expect(read(root, 'sql/core/v1.0.0.sql')).not.toContain('IF NOT EXISTS(SELECT 1 FROM core');
     });
 

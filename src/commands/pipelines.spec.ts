@@ -4,13 +4,19 @@ import { parse } from 'yaml';
 import { contextClass, csproj, folderWith, SQLITE, WEB } from '../../test/fixtures';
 import { init } from './init';
 
-const FILES = { github: '.github/workflows/efcore.yml', azure: 'azure-pipelines.efcore.yml', gitlab: '.gitlab/efcore.yml' };
+const FILES = {
+  github: '.github/workflows/efcore.yml',
+  azure: 'azure-pipelines.efcore.yml',
+  gitlab: '.gitlab/efcore.yml',
+};
 
 async function pipelineOf(ci, files = {}) {
   const cwd = folderWith({
     'api/Api.csproj': csproj({ sdk: WEB, packages: [SQLITE] }),
     'api/ShopContext.cs': contextClass('ShopContext'),
-    '.claude/gitflow/config.json': { efcore: { branches: { release: 'rel: #' }, scripts: { outputPath: '.\\sql' } } },
+    '.claude/gitflow/config.json': {
+      efcore: { branches: { release: 'rel: #' }, scripts: { outputPath: '.\\sql' } },
+    },
     ...files,
   });
   await init({ ci }, { cwd });
@@ -31,7 +37,9 @@ it('writes a GitHub workflow with the whole history, and no branch name in a scr
 
 it('writes an Azure pipeline', async () => {
   const { pipeline } = await pipelineOf('azure', { 'nx.json': {} });
-  expect(pipeline.jobs.map(({ steps }) => steps[0])).toEqual(Array(2).fill({ checkout: 'self', fetchDepth: 0 }));
+  expect(pipeline.jobs.map(({ steps }) => steps[0])).toEqual(
+    Array(2).fill({ checkout: 'self', fetchDepth: 0 }),
+  );
   expect(pipeline.jobs[0].steps.at(-1).bash).toContain(AFFECTED);
   expect(pipeline.jobs[1].steps.slice(-2)).toMatchObject([
     { bash: expect.stringContaining('efcore script') },
@@ -51,6 +59,8 @@ it("writes GitLab jobs, for the workspace's package manager, and with the bin wh
 it('leaves a pipeline that the user has edited', async () => {
   const { cwd } = await pipelineOf('github');
   writeFileSync(join(cwd, FILES.github), 'name: Mine');
-  expect((await init({ ci: 'github' }, { cwd })).warnings).toContainEqual(expect.stringContaining('left as it is'));
+  expect((await init({ ci: 'github' }, { cwd })).warnings).toContainEqual(
+    expect.stringContaining('left as it is'),
+  );
   expect(readFileSync(join(cwd, FILES.github), 'utf8')).toBe('name: Mine');
 });

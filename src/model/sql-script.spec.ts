@@ -20,12 +20,16 @@ it.each(PROVIDERS)('reads back the statements that it wrote as a script for %s',
 
 it('ends raw SQL that has no semicolon, before its comment', () => {
   const raw = 'UPDATE a SET b = 1 -- why';
-  expect(withTerminators(`${raw}\n\nCOMMIT;\n`, [raw], 'Sqlite')).toBe('UPDATE a SET b = 1; -- why\n\nCOMMIT;\n');
+  expect(withTerminators(`${raw}\n\nCOMMIT;\n`, [raw], 'Sqlite')).toBe(
+    'UPDATE a SET b = 1; -- why\n\nCOMMIT;\n',
+  );
 });
 
 it('gives each migration its own transaction, and finds the history table', () => {
   const row = (id) => `INSERT INTO core."My""History" (id, version)\nVALUES ('${id}', '9.0.0');`;
-  const script = ['START TRANSACTION;', 'SELECT 1;', row('1_A'), 'SELECT 2;', row('2_B'), 'COMMIT;'].join('\r\n\r\n');
+  const script = ['START TRANSACTION;', 'SELECT 1;', row('1_A'), 'SELECT 2;', row('2_B'), 'COMMIT;'].join(
+    '\r\n\r\n',
+  );
   const { migrations, history } = splitScript(script, ['1_A', '2_B'], 'PostgreSQL', false);
   expect([...migrations]).toEqual([
     ['1_A', ['START TRANSACTION;', 'SELECT 1;', row('1_A'), 'COMMIT;']],

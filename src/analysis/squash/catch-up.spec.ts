@@ -6,7 +6,9 @@ const history = { provider: 'Sqlite', name: 'History', idColumn: 'Id' } as const
 const statementsOf = (id) => [`INSERT INTO Ran VALUES ('${id}');`, `INSERT INTO History VALUES ('${id}');`];
 
 it('runs each original migration once and in order, through any series of squashes, from any start', () => {
-  const squashes = fc.array(fc.record({ from: fc.nat(6), length: fc.nat(5), keepsId: fc.boolean() }), { maxLength: 3 });
+  const squashes = fc.array(fc.record({ from: fc.nat(6), length: fc.nat(5), keepsId: fc.boolean() }), {
+    maxLength: 3,
+  });
   fc.assert(
     fc.property(squashes, fc.integer({ min: 1, max: 8 }), (ranges, start) => {
       const originals = [...'abcdefgh'];
@@ -16,7 +18,16 @@ it('runs each original migration once and in order, through any series of squash
         if (replaced.length < 2) return [];
         const id = keepsId ? replaced.at(-1) : `${replaced.at(-1)}${number}`;
         chain.splice(from, replaced.length, id);
-        return { formatVersion: 1, context: 'C', id, replaced, previous: chain[from - 1], history, leftDefaults: [], statementsOf };
+        return {
+          formatVersion: 1,
+          context: 'C',
+          id,
+          replaced,
+          previous: chain[from - 1],
+          history,
+          leftDefaults: [],
+          statementsOf,
+        };
       });
 
       const database = new Database(':memory:');
