@@ -34,6 +34,7 @@ const shared = {
 export default {
   testTimeout: 300_000,
   maxWorkers: 2,
+  testSequencer: '<rootDir>/e2e/support/sequencer.cjs',
   projects: [
     { ...shared, displayName: 'unit', testMatch: ['<rootDir>/src/**/*.spec.ts'] },
     {

@@ -50,6 +50,20 @@ it('restores the tool, applies every context, shows SQL under --verbose, then fi
   expect(second.all).not.toContain('CREATE TABLE');
 });
 
+it('restores again when a package reference changes, though it skips a restore with nothing to do', () => {
+  const assets = () => read(root, 'libs/data/obj/project.assets.json');
+  withEdit(
+    root,
+    'libs/data/Shop.Data.csproj',
+    (text) => text.replace('<PackageReference ', '<PackageReference NoWarn="NU1701" '),
+    () => {
+      expect(assets()).not.toContain('NU1701');
+      expect(deployCore(newDatabase()).exitCode).toBe(0);
+      expect(assets()).toContain('NU1701');
+    },
+  );
+});
+
 it('uses appsettings.Local.json, which the app itself does not load', () => {
   const file = newDatabase();
   write(root, 'apps/api/appsettings.Local.json', {

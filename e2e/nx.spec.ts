@@ -2,6 +2,7 @@ import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parse } from 'yaml';
+import { addMigration } from './support/providers';
 import {
   attempt,
   CHECKOUT,
@@ -16,7 +17,7 @@ import {
 import { tablesOf } from './support/sqlite';
 
 const install = (root, ...packages) =>
-  run(root, 'npm', ['install', '--save-dev', '--no-audit', '--no-fund', ...packages]);
+  run(root, 'npm', ['install', '--save-dev', '--no-audit', '--no-fund', '--prefer-offline', ...packages]);
 const nxIn =
   (root) =>
   (...args) =>
@@ -26,18 +27,7 @@ function addProperty(root, branch, entity, property) {
   run(root, 'git', ['switch', '--quiet', '--create', branch, 'develop']);
   const file = `libs/data/${entity}.cs`;
   write(root, file, read(root, file).replace(/\}\s*$/, `public string? ${property} { get; set; }\n}`));
-  run(root, 'dotnet', [
-    'ef',
-    'migrations',
-    'add',
-    branch.replace(/\W/g, ''),
-    '-c',
-    'CoreDbContext',
-    '-p',
-    'libs/data',
-    '-s',
-    'apps/api',
-  ]);
+  addMigration(root, branch.replace(/\W/g, ''));
   commit(root);
 }
 

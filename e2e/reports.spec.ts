@@ -42,6 +42,7 @@ describe('Markdown', () => {
       exitCode,
       kinds: new Set(inline.flatMap(({ children }) => children.map(({ type }) => type))),
       texts: inline.map(({ children }) => children.map(({ content }) => content).join('')),
+      blocks: tokens.filter(({ type }) => type === 'fence').map(({ content }) => content),
     };
   };
 
@@ -66,7 +67,7 @@ describe('Markdown', () => {
     expect(render('lint')).toMatchObject({ exitCode: 1, texts: expect.arrayContaining(['drop-column']) });
     expect(render('conflicts', '--against', 'nowhere')).toMatchObject({
       exitCode: 2,
-      texts: expect.arrayContaining([expect.stringContaining('nowhere does not exist')]),
+      blocks: [expect.stringContaining('nowhere does not exist')],
     });
   });
 });

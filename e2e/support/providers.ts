@@ -114,7 +114,10 @@ export function addMigration(root, name, context = 'Core') {
     '-o',
     `Migrations/${context}`,
   ];
-  run(root, 'dotnet', ['ef', 'migrations', 'add', name, ...where], { DOTNET_ROLL_FORWARD: 'Major' });
+  run(root, 'dotnet', ['build', 'apps/api', '--no-restore']);
+  run(root, 'dotnet', ['ef', 'migrations', 'add', name, ...where, '--no-build'], {
+    DOTNET_ROLL_FORWARD: 'Major',
+  });
 }
 
 /**

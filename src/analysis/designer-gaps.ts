@@ -34,19 +34,11 @@ function objectsOf(table: Table): Objects {
   return objects;
 }
 
-/** Finds a model's objects by the keys that changes have. */
-class Inventory {
-  readonly tables: ReadonlyMap<string, Table>;
+/** A model's tables by the keys that changes have. */
+type Inventory = ReadonlyMap<string, Table>;
 
-  constructor({ tables }: Model) {
-    this.tables = new Map(tables.map((table) => [ownerKey({ kind: 'add-table', ...inTable(table) }), table]));
-  }
-
-  find(change: Change, key = objectKey(change)): ReturnType<Objects['get']> {
-    const table = this.tables.get(ownerKey(change));
-    return table && objectsOf(table).get(key);
-  }
-}
+const inventoryOf = ({ tables }: Model): Inventory =>
+  new Map(tables.map((table) => [ownerKey({ kind: 'add-table', ...inTable(table) }), table]));
 
 function fits(column: Column | undefined, { type, nullable, facets }: ColumnDefinition): boolean {
   const sameType = type === null || column?.type === null || column?.type === type;
@@ -56,17 +48,34 @@ function fits(column: Column | undefined, { type, nullable, facets }: ColumnDefi
 function faultOf(
   { change, exists, operation }: Entry,
   key: string,
-  designer: Inventory,
+  table: Table | undefined,
 ): Gap['fault'] | null {
-  const found = designer.find(change, key);
+  const found = table && objectsOf(table).get(key);
   if (!exists) return found ? 'keeps' : null;
   // A missing table says it all.
-  if (!found) return subjectOf(change) === 'table' || designer.tables.has(ownerKey(change)) ? 'lacks' : null;
+  if (!found) return subjectOf(change) === 'table' || table ? 'lacks' : null;
   const isOld =
     operation.kind === 'AlterColumn' &&
     fits(found.column, operation.old) &&
     !fits(found.column, operation.column);
   return isOld ? 'outdated' : null;
+}
+
+/** Where a Designer differs from what the migrations before its own have made. */
+function faultsIn(
+  designer: Inventory,
+  ledger: Ledger,
+  at: number,
+): { key: string; entry: Entry; fault: Gap['fault'] }[] {
+  const faults = [];
+  for (const [owner, objects] of ledger.byTable()) {
+    const table = designer.get(owner);
+    for (const [key, entry] of objects) {
+      const fault = entry.by < at ? faultOf(entry, key, table) : null;
+      if (fault) faults.push({ key, entry, fault });
+    }
+  }
+  return faults;
 }
 
 const upOf = async ({ entries }: Chain, at: number): Promise<readonly Operation[]> =>
@@ -112,7 +121,7 @@ export async function designerGaps(chain: Chain, places: readonly number[]): Pro
   const inventoryAt = (at: number): Promise<Inventory | null> =>
     getOrAdd(inventories, at, async () => {
       const model = await (at === entries.length ? chain.snapshot() : entries[at]?.designer());
-      return model ? new Inventory(model) : null;
+      return model ? inventoryOf(model) : null;
     });
   const ups = await Promise.all(entries.map((_, at) => upOf(chain, at)));
   const creators = creatorsIn(ups);
@@ -122,19 +131,19 @@ export async function designerGaps(chain: Chain, places: readonly number[]): Pro
     const designer = suspects.has(at) ? await inventoryAt(at) : null;
     if (!designer) continue;
     const found: Gap[] = [];
-    for (const [key, entry] of ledger.entries()) {
-      const fault = entry.by < at ? faultOf(entry, key, designer) : null;
-      if (!fault) continue;
+    for (const { key, entry, fault } of faultsIn(designer, ledger, at)) {
       const isRight = async (place: number): Promise<boolean> => {
         const other = await inventoryAt(place);
-        const hasTable = !entry.exists || other?.tables.has(ownerKey(entry.change)) === true;
-        return other !== null && hasTable && faultOf(entry, key, other) === null;
+        const table = other?.get(ownerKey(entry.change));
+        return (
+          other !== null && (!entry.exists || table !== undefined) && faultOf(entry, key, table) === null
+        );
       };
       // What never comes back was taken out of the model for good, and is told of once, where it went.
       if ((await isRight(entry.by)) && ((await isRight(at - 1)) || (await isRight(entries.length))))
         found.push({ fault, object: entry.change, because: entries[entry.by]?.id ?? '' });
     }
-    for (const table of designer.tables.values()) {
+    for (const table of designer.values()) {
       for (const [key, { object }] of objectsOf(table)) {
         const by = creators.get(key) ?? -1;
         if (by <= at || ledger.get(object)) continue;

@@ -17,11 +17,11 @@ export interface Entry {
 
 /** Follows the operations of one migration after another, to know what the database holds after each. */
 export class Ledger {
-  /** By table, then by object. */
   private readonly tables = new Map<string, Map<string, Entry>>();
 
-  *entries(): Generator<[string, Entry]> {
-    for (const objects of this.tables.values()) yield* objects;
+  /** By the table's key, then by the object's. */
+  byTable(): ReadonlyMap<string, ReadonlyMap<string, Entry>> {
+    return this.tables;
   }
 
   get(change: Change): Entry | undefined {

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { unreadable } from './errors.js';
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
@@ -27,6 +28,8 @@ export function decode(bytes: Uint8Array, partial = false): DecodedText {
   const { encoding, bomLength } = sniff(bytes);
   const body = bytes.subarray(bomLength);
   const bom = bomLength > 0;
+  if (encoding === 'utf-8' && isAscii(body))
+    return { text: Buffer.from(body.buffer, body.byteOffset, body.length).toString('latin1'), encoding, bom };
   try {
     const decoder = new TextDecoder(encoding, { fatal: encoding === 'utf-8' && !bom });
     return { text: decoder.decode(body, { stream: partial }), encoding, bom };
@@ -74,8 +77,7 @@ export function lineAt(text: string, offset: number): number {
 
 /** The line of the first conflict marker. */
 export function conflictLineIn(text: string): number | null {
-  const marker =
-    text.includes('<<<<<<<') || text.includes('>>>>>>>') ? /^(?:<{7,}|>{7,})(?: |\r?$)/m.exec(text) : null;
+  const marker = /<<<<<<<|>>>>>>>/.test(text) ? /^(?:<{7,}|>{7,})(?: |\r?$)/m.exec(text) : null;
   return marker && lineAt(text, marker.index);
 }
 

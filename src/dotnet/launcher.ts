@@ -56,6 +56,11 @@ export class Launcher {
     this.start = existsSync(memory.known?.before.at(-1) ?? '') ? memory.known : null;
   }
 
+  /** True when `dotnet ef` itself is not needed. */
+  get startsDirectly(): boolean {
+    return this.start !== null;
+  }
+
   /** `commandFor` gives the command, such as `database update`, given whether it goes to ef.dll directly. */
   async run(commandFor: (direct: boolean) => readonly string[], options: RunOptions): Promise<ProgramOutput> {
     const { project, designTimeProject } = this.context;

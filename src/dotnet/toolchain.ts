@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { getOrAdd } from '../base/collections.js';
 import type { Cache } from '../workspace/cache.js';
@@ -9,7 +10,8 @@ import { Ef } from './ef.js';
 import type { Binding } from './ef.js';
 import { Launcher } from './launcher.js';
 import type { DirectStart } from './launcher.js';
-import { build, efVersionOf, requireEfTool } from './tools.js';
+import { restoreState } from './restore-state.js';
+import { build, efVersionOf, listedEfTool, requireEfTool } from './tools.js';
 
 /**
  * The .NET side of one command. Nothing happens until it is needed; then the checkout is locked, because builds
@@ -42,10 +44,25 @@ export class Toolchain {
     return getOrAdd(this.builds, project, async () => {
       await this.lock();
       this.log(`Building ${project.file ?? project.folder}`);
-      const assemblies = await this.msbuild(() => build(this.root, project, !this.restored.has(project)));
+      const assemblies = await this.msbuild(() =>
+        this.restored.has(project) ? build(this.root, project, false) : this.firstBuild(project),
+      );
       this.restored.add(project);
       return assemblies;
     });
+  }
+
+  private async firstBuild(project: Project): Promise<string[]> {
+    const file = join(this.root, project.file ?? '');
+    const [key, start] = [['restored', file], Date.now()];
+    if (restoreState(file) === (this.cache.get(key) ?? undefined)) {
+      // NuGet's package folder may have been emptied since, so only a build with a restore has the last word.
+      const assemblies = await build(this.root, project, false).catch(() => null);
+      if (assemblies) return assemblies;
+    }
+    const assemblies = await build(this.root, project, true);
+    this.cache.set(key, restoreState(file, start));
+    return assemblies;
   }
 
   /** Has the next use build again: an assembly that is older than its migrations gives wrong answers without a word. */
@@ -56,7 +73,9 @@ export class Toolchain {
   async ef(binding: Binding): Promise<Ef> {
     const { context } = binding;
     const project = context.designTimeProject;
-    const tool = await getOrAdd(this.tools, project, () => requireEfTool(this.root, project, this.log));
+    const requireTool = (): Promise<string> =>
+      getOrAdd(this.tools, project, () => requireEfTool(this.root, project, this.log));
+    const tool = listedEfTool(this.root, project) ?? (await requireTool());
     const assemblies = await this.build(project);
     const launcher = getOrAdd(this.launchers, context, () => {
       const files = [project, context.project].map(({ file }) => [file, textReader(this.root)(file ?? '')]);
@@ -66,6 +85,7 @@ export class Toolchain {
         keep: (start) => this.cache.set(key, start),
       });
     });
+    if (!launcher.startsDirectly) await requireTool();
     return new Ef(binding, launcher);
   }
 

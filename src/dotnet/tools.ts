@@ -35,15 +35,21 @@ async function requireSdk(folder: string): Promise<void> {
 }
 
 /** The manifest that lists dotnet-ef, looked for as dotnet does: upwards, until one says `isRoot`. */
-function manifestWithEf(root: string, folder: string): string | null {
+function manifestWithEf(root: string, folder: string): { file: string; entry: unknown } | null {
   const files = [join(folder, '.config', 'dotnet-tools.json'), join(folder, 'dotnet-tools.json')];
   for (const file of files.filter(existsSync)) {
     const shown = relativePath(root, file);
     const manifest = parseJsonObject(decode(readBytes(file, shown) ?? Buffer.alloc(0)).text, shown);
-    if (valueIn(valueIn(manifest, 'tools'), 'dotnet-ef')) return shown;
+    const entry = valueIn(valueIn(manifest, 'tools'), 'dotnet-ef');
+    if (entry) return { file: shown, entry };
     if (valueIn(manifest, 'isRoot') === true) return null;
   }
   return dirname(folder) === folder ? null : manifestWithEf(root, dirname(folder));
+}
+
+/** What a tool manifest says of dotnet-ef, which settles its version without running it. */
+export function listedEfTool(root: string, project: Project): unknown {
+  return manifestWithEf(root, join(root, project.folder))?.entry;
 }
 
 /** Makes sure that `dotnet ef` runs in a project's folder, restoring it where a manifest lists it. Gives its version. */
@@ -58,8 +64,8 @@ export async function requireEfTool(
   if (first.ok) return first.output;
   await requireSdk(folder);
 
-  const manifest = manifestWithEf(root, folder);
-  if (manifest === null) {
+  const manifest = manifestWithEf(root, folder)?.file;
+  if (manifest === undefined) {
     const version = efVersionOf(project);
     const install = `dotnet tool install dotnet-ef --create-manifest-if-needed${version === null ? '' : ` --version ${version}`}`;
     throw new EfcoreError(
@@ -104,6 +110,7 @@ export async function build(root: string, { file, folder }: Project, restore: bo
     join(root, folder),
   );
   if (ok) return [...output.matchAll(/ -> (.*\.(?:dll|exe))\r?$/gm)].map(([, path = '']) => path).sort();
+  await requireSdk(join(root, folder));
   const errors = unique(
     output
       .split(/\r?\n/)

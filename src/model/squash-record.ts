@@ -29,7 +29,8 @@ export type SquashRecord = z.output<typeof recordSchema>;
 
 /** The context's class and the squash's number, from a name such as `ShopContext.squash-2.json`. */
 export function recordInName(path: string): { context: string; number: number } | null {
-  const [, context, number] = /([^/]+)\.squash-(\d+)\.json$/i.exec(path) ?? [];
+  if (!/\.json$/i.test(path)) return null;
+  const [, context, number] = /(?:^|\/)([^/]+)\.squash-(\d+)\.json$/i.exec(path) ?? [];
   return context === undefined ? null : { context, number: Number(number) };
 }
 

@@ -1,6 +1,8 @@
+import { createHash } from 'node:crypto';
 import { getOrAdd } from '../../base/collections.js';
 import { decode } from '../../base/text.js';
 import type { StoredFile } from '../../git/checkouts.js';
+import { isSnapshotName } from '../../model/migration/file-names.js';
 import type { Migration } from '../../model/migration/operations.js';
 import { readMigration } from '../../model/migration/read-migration.js';
 import { EMPTY_MODEL } from '../../model/model.js';
@@ -23,21 +25,32 @@ const hasSecretRows = ({ tables }: Model): boolean =>
 const hasSecretSteps = ({ up, down }: Migration): boolean =>
   [...up, ...(down ?? [])].some(({ kind, text }) => /Sql|Data|Unknown/.test(kind) && SECRET.test(text));
 
+const shortHash = (text: string): string =>
+  createHash('sha256').update(text.replaceAll('\r\n', '\n')).digest('hex').slice(0, 8);
+
 /** Parses each distinct snapshot, Designer and migration once. `label` goes before a file's path in errors. */
 export class Reader {
   private readonly blocks: BlockCache = new Map();
   private readonly models = new Map<string, Promise<Model>>();
   private readonly migrations = new Map<string, Promise<Migration>>();
+  private readonly hashes = new Map<string, string | Promise<string>>();
 
   constructor(private readonly cache = new Cache(null)) {}
 
   modelOf(file: StoredFile | null, label = ''): Promise<Model> {
     if (!file) return Promise.resolve(EMPTY_MODEL);
-    const read = (text: string): Promise<Model> =>
-      readModel(text, { file: label + file.path, cache: this.blocks });
+    const read = (text: string): Promise<Model> => {
+      if (isSnapshotName(file.path)) this.hashes.set(file.id, shortHash(text));
+      return readModel(text, { file: label + file.path, cache: this.blocks });
+    };
     return getOrAdd(this.models, file.id, () =>
       this.through('model', this.models.size, file, read, hasSecretRows),
     );
+  }
+
+  /** The same for any encoding or line ends. */
+  async hashOf(file: StoredFile | null): Promise<string | null> {
+    return file && getOrAdd(this.hashes, file.id, async () => shortHash(await textOf(file)));
   }
 
   migrationOf(file: StoredFile, label = ''): Promise<Migration> {

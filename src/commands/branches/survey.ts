@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import pLimit from 'p-limit';
 import { pathOf } from '../../analysis/changes.js';
 import { changesOf } from '../../analysis/effects.js';
@@ -6,9 +5,8 @@ import type { Level } from '../../analysis/level.js';
 import { getOrAdd, unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { relativePath, shownPath } from '../../base/paths.js';
-import { compareText, decode } from '../../base/text.js';
+import { compareText } from '../../base/text.js';
 import type { Branch } from '../../git/branches.js';
-import type { StoredFile } from '../../git/checkouts.js';
 import { describeContext, summaryOf } from '../../workspace/context.js';
 import type { ContextSummary, DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
@@ -58,18 +56,6 @@ export function worktreePath({ root }: Workspace, { worktree }: Branch): string 
   return worktree && shownPath(relativePath(root, worktree.path));
 }
 
-function hasher(): (file: StoredFile | null | undefined) => Promise<string | null> {
-  const hashes = new Map<string, string>();
-  return async (file) => {
-    if (!file) return null;
-    if (!hashes.has(file.id)) {
-      const text = decode(await file.read()).text.replaceAll('\r\n', '\n');
-      hashes.set(file.id, createHash('sha256').update(text).digest('hex').slice(0, 8));
-    }
-    return hashes.get(file.id) ?? null;
-  };
-}
-
 async function located(overlaps: readonly Overlap[], { side }: Graded, reader: Reader): Promise<Overlap[]> {
   const places = new Map<string, { file: string; line: number }>();
   const keyOf = (table?: string, name = ''): string => `${table ?? ''}\0${name}`.toLowerCase();
@@ -116,7 +102,6 @@ export async function survey(
 
   const warnings = [...discoveryWarnings(workspace), ...history.warnings];
   const reader = new Reader(workspace.cache);
-  const hashOf = hasher();
   // Enough to keep git reading while we parse, and few enough to keep their files out of memory.
   const atOnce = pLimit(16);
   const surveys: ContextSurvey[] = [];
@@ -149,10 +134,9 @@ export async function survey(
     const mergeOrder = grader.order(active, target);
     const overlapsOf = grader.overlapFinder(crossBranch.enabled ? active : [], mergeOrder, target);
 
-    const branches: BranchReport[] = [];
-    for (const result of graded.filter(({ branch }) => !subject || branch === subject)) {
+    const reportOf = async (result: Graded): Promise<BranchReport> => {
       const overlaps = await located(await overlapsOf(result), result, reader);
-      branches.push({
+      return {
         name: result.branch.name,
         worktree: worktreePath(workspace, result.branch),
         migrations: result.own,
@@ -164,11 +148,16 @@ export async function survey(
         targetRisk: result.targetRisk,
         risk: riskOf(result, overlaps),
         overlaps,
-        snapshotHash: await hashOf(result.side?.tip.snapshot),
+        snapshotHash: await reader.hashOf(result.side?.tip.snapshot ?? null),
         staleDesigners: result.staleDesigners,
         error: result.error?.message ?? null,
-      });
-    }
+      };
+    };
+    const branches = await Promise.all(
+      graded
+        .filter(({ branch }) => !subject || branch === subject)
+        .map((result) => atOnce(() => reportOf(result))),
+    );
     surveys.push({
       ...summaryOf(context),
       branches: branches.sort((a, b) => compareText(a.name, b.name)),
