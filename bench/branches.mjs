@@ -8,6 +8,10 @@ import { execaSync } from 'execa';
 import { Language, Parser } from 'web-tree-sitter';
 import { efcoreIn, emptyCache, report, scratchFolder, seconds } from './measure.mjs';
 
+// These slow the start of every Node.js process, which would flatter the ratios to `node -e 0`.
+delete process.env.NODE_EXTRA_CA_CERTS;
+delete process.env.NODE_OPTIONS;
+
 const cwd = scratchFolder();
 const git = (...args) => execaSync('git', args, { cwd, maxBuffer: 1e9 }).stdout;
 const lines = (...args) =>

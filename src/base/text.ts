@@ -92,6 +92,18 @@ export function rejectConflictMarkers(text: string, file: string): void {
   );
 }
 
+/** For text that goes to a C library, which would take a NUL for its end and skip the rest. */
+export function rejectNul(text: string, file: string): void {
+  const at = text.indexOf('\0');
+  if (at < 0) return;
+  throw unreadable(
+    file,
+    lineAt(text, at),
+    'the file holds a NUL character.',
+    'Remove it. Text that was appended in another encoding looks like this: save the whole file as UTF-8.',
+  );
+}
+
 /** Orders by code unit, which unlike `localeCompare` is the same on every machine. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;

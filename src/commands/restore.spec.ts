@@ -136,3 +136,16 @@ it.each([
     expect((await seed({ method: 'sql' }, { cwd })).warnings).toHaveLength(count);
   },
 );
+
+it('seed refuses a script with a UTF-16 line appended, and runs none of it', async () => {
+  const { cwd } = setUp();
+  const database = new Database(join(cwd, 'api/shop.db'));
+  database.exec('CREATE TABLE t (a)');
+  const script = Buffer.concat([
+    Buffer.from('INSERT INTO t VALUES (1);\n'),
+    Buffer.from('INSERT INTO t VALUES (2);\n', 'utf16le'),
+  ]);
+  cpSync(folderWith({ 'scripts/seed.sql': script }), cwd, { recursive: true });
+  await expect(seed({ method: 'sql' }, { cwd })).rejects.toThrow(/seed\.sql:2.*NUL/);
+  expect(database.prepare('SELECT a FROM t').all()).toEqual([]);
+});

@@ -70,6 +70,8 @@ function driverOf(file: string, address: Address): Driver {
 
     runBatches: (batches, transaction) =>
       open(file, (connection) => {
+        if (batches.some((batch) => batch.includes('\0')))
+          throw new Error('the SQL holds a NUL character, after which SQLite would skip the rest');
         // Closing the connection rolls back a transaction that a failure left open.
         const all = [
           'PRAGMA foreign_keys = ON',

@@ -1,7 +1,7 @@
 import { groupBy, uniqueBy } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { didYouMean } from '../../base/suggest.js';
-import { plural, rejectConflictMarkers } from '../../base/text.js';
+import { plural, rejectConflictMarkers, rejectNul } from '../../base/text.js';
 import { runAppWithSeed } from '../../dotnet/seed-app.js';
 import { batchesOf, whyNoTransaction } from '../../model/sql.js';
 import { textReader } from '../../workspace/files.js';
@@ -94,6 +94,7 @@ async function runScript(session: Session, { link, source }: Seeder): Promise<st
   const { provider } = link.database;
   const sql = textReader(session.workspace.root)(source) ?? '';
   rejectConflictMarkers(sql, source);
+  rejectNul(sql, source);
   const batches = batchesOf(sql, provider);
   const exception = whyNoTransaction(sql, provider);
   const how =
