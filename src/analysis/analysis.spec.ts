@@ -99,6 +99,42 @@ describe('compareModels', () => {
     );
   });
 
+  const int = { type: 'int', nullable: true };
+  const text = { type: 'text', nullable: false };
+  const table = (columns, more = {}) => modelOf(tableOf('T', Object.entries(columns), more));
+  const indexed = { indexes: [{ name: 'IX', unique: false, columns: ['A'], facets: {} }] };
+  it.each([
+    [table({}), table({ A: int }), table({ B: text }), 'add column A int NULL', 'add column B text NOT NULL'],
+    [table({ A: int }), table({}), table({ A: text }), 'drop column A', 'text NOT NULL'],
+    [table({ A: int }), table({}), table({ A: int }, indexed), 'drop column A', 'add index IX INDEX (A)'],
+    [table({}), modelOf(), table({ B: int }), 'drop table', 'add column B int NULL'],
+    [
+      modelOf(),
+      table({ A: int, B: int }),
+      table({ A: int, B: text }),
+      'column B int NULL',
+      'column B text NOT NULL',
+    ],
+    [
+      modelOf(),
+      table({ A: int, B: int }),
+      table({ A: int }),
+      'column B int NULL',
+      'nothing that the other lacks',
+    ],
+    [modelOf(), table({ A: int }), table({ A: int }), 'the same definition', 'the same definition'],
+  ])('gives both definitions (%#)', (base, a, b, ours, theirs) => {
+    expect(compareModels(base, a, b).clashes).toMatchObject([{ ours, theirs }]);
+  });
+
+  it('has a definition for each side of any clash', () => {
+    check(
+      fc.property(model, model, model, (base, a, b) =>
+        compareModels(base, a, b).clashes.every(({ ours, theirs }) => ours && theirs),
+      ),
+    );
+  });
+
   it('blocks exactly when both sides change one table', () => {
     check(
       fc.property(model, model, model, (base, a, b) => {

@@ -1,8 +1,10 @@
 /** One-line definitions of a model's objects. Equal objects have equal definitions. */
-import { compareText } from '../base/text.js';
+import { compareText, listOf } from '../base/text.js';
 import type { Operation } from '../model/migration/operations.js';
 import { qualifiedName } from '../model/model.js';
 import type { CheckConstraint, Column, Facets, ForeignKey, Index, Key, Sequence } from '../model/model.js';
+import { subjectOf } from './changes.js';
+import type { Change } from './changes.js';
 
 export function describeFacets(facets: Facets): string {
   return Object.entries(facets)
@@ -47,6 +49,31 @@ export function describeCheck({ sql, facets }: CheckConstraint): string {
 
 export function describeSequence({ clrType, facets }: Sequence): string {
   return withFacets(clrType, facets);
+}
+
+function describeChange(change: Change): string {
+  const { kind, name, newName, after } = change;
+  // Seed rows are data, which has no place in a pull request comment.
+  const hasDefinition = !['table', 'seed-row'].includes(subjectOf(change)) && newName === undefined;
+  return [kind.replaceAll('-', ' '), name, newName && `to ${newName}`, hasDefinition && after]
+    .filter(Boolean)
+    .join(' ');
+}
+
+/** `add column Email TEXT NULL, drop index IX_Name`, cut after the first few. */
+export const describeChanges = (changes: readonly Change[]): string => listOf(changes.map(describeChange));
+
+/** For a table that both sides create: what each has that the other does not. */
+export function describeCreations(
+  ours: readonly Change[],
+  theirs: readonly Change[],
+): { ours: string; theirs: string } {
+  const [ourParts, theirParts] = [new Set(ours.map(describeChange)), new Set(theirs.map(describeChange))];
+  const only = (parts: Set<string>, others: Set<string>): string =>
+    listOf([...parts].filter((part) => !others.has(part)).map((part) => part.replace(/^add /, '')));
+  const [our, their] = [only(ourParts, theirParts), only(theirParts, ourParts)];
+  const rest = our === their ? 'the same definition' : 'nothing that the other lacks';
+  return { ours: our || rest, theirs: their || rest };
 }
 
 /** `AddColumn Users.Email`, or for SQL and unknown code the start of its text. */

@@ -2,6 +2,7 @@ import { groupBy, unique, uniqueBy } from '../base/collections.js';
 import { compareText, sameText } from '../base/text.js';
 import { inTable, ownerKey, subjectOf, verbOf, pathOf } from './changes.js';
 import type { Change } from './changes.js';
+import { describeChanges, describeCreations } from './definitions.js';
 import { highest, rankOf } from './level.js';
 import type { Level } from './level.js';
 
@@ -13,7 +14,7 @@ export interface Clash {
   readonly schema?: string;
   readonly column?: string;
   readonly reason: string;
-  /** What each side makes of the column, where both change one. */
+  /** Each side's definition of the column, or else its changes here. */
   readonly ours?: string;
   readonly theirs?: string;
 }
@@ -64,6 +65,20 @@ const critical = (reason: string, column?: string): Finding => ({
   reason,
 });
 
+/** What a side does to the table, or to one of its columns. */
+function describeSide({ changes, pointers }: Touch, column: string | undefined): string {
+  if (column === undefined) return describeChanges(changes.length > 0 ? changes : pointers);
+  const has = (names: readonly (string | undefined)[] = []): boolean =>
+    names.some((name) => name !== undefined && sameText(name, column));
+  return describeChanges([
+    ...changes.filter(
+      (change) =>
+        has(change.columns) || (subjectOf(change) === 'column' && has([change.name, change.newName])),
+    ),
+    ...pointers.filter(({ references }) => has(references?.columns)),
+  ]);
+}
+
 function removal(change: Change): string | null {
   const verb = verbOf(change);
   return verb === 'drop' ? 'drops' : verb === 'rename' ? 'renames' : null;
@@ -110,14 +125,11 @@ function sameColumns(ours: Side, theirs: Side): Finding[] {
         our.kind === their.kind
           ? `both ${act(our).slice(0, -1)} the column`
           : `${ours.label} ${act(our)} the column and ${theirs.label} ${act(their)} it`;
-      return [{ ...critical(reason, name), ours: our.after, theirs: their.after }];
+      const definition = (change: Change): string =>
+        removal(change) ? describeChanges([change]) : (change.after ?? '');
+      return [{ ...critical(reason, name), ours: definition(our), theirs: definition(their) }];
     }),
   );
-}
-
-function summarise(changes: readonly Change[]): string {
-  const parts = unique(changes.map(({ kind, name }) => [kind.replaceAll('-', ' '), name].join(' ').trim()));
-  return parts.length > 3 ? `${parts.slice(0, 3).join(', ')} and ${parts.length - 3} more` : parts.join(', ');
 }
 
 function compareStandalone(ours: Side, theirs: Side): Finding[] {
@@ -134,7 +146,8 @@ function compareStandalone(ours: Side, theirs: Side): Finding[] {
 function compareTouches(ours: Side, theirs: Side): Finding[] {
   if (ours.place.table === undefined) return compareStandalone(ours, theirs);
   const creates = ({ changes }: Side): boolean => changes.some(({ kind }) => kind === 'add-table');
-  if (creates(ours) && creates(theirs)) return [critical('both create the table')];
+  if (creates(ours) && creates(theirs))
+    return [{ ...critical('both create the table'), ...describeCreations(ours.changes, theirs.changes) }];
 
   const removals = [...tableRemovals(ours, theirs), ...tableRemovals(theirs, ours)];
   if (removals.length > 0) return removals.slice(0, 1);
@@ -146,10 +159,8 @@ function compareTouches(ours: Side, theirs: Side): Finding[] {
   ];
   if (columns.length > 0) return uniqueBy(columns, ({ column }) => column?.toLowerCase());
 
-  if (ours.changes.length > 0 && theirs.changes.length > 0) {
-    const both = [ours, theirs].map(({ label, changes }) => `${label}: ${summarise(changes)}`).join('; ');
-    return [{ level: 'HIGH', reason: `both change the table (${both})` }];
-  }
+  if (ours.changes.length > 0 && theirs.changes.length > 0)
+    return [{ level: 'HIGH', reason: 'both change the table' }];
   const changer = [ours, theirs].find(({ changes }) => changes.length > 0);
   const pointer = changer === ours ? theirs : ours;
   const reason = changer
@@ -185,6 +196,8 @@ export function findClashes(
         table,
         ...(schema !== undefined && { schema }),
         ...finding,
+        ours: finding.ours ?? describeSide(our, finding.column),
+        theirs: finding.theirs ?? describeSide(their, finding.column),
       }),
     );
   });

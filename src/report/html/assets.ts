@@ -12,6 +12,7 @@ input, select { font: inherit; padding: .2rem .4rem; }
 .NONE { --fill: var(--band); --text: var(--faint); } .LOW { --fill: #cdeed6; --text: #0b3d1c; } .MEDIUM { --fill: #ffe18f; --text: #4a3500; }
 .HIGH { --fill: #ff9d57; --text: #3b1700; } .CRITICAL { --fill: #b3152a; --text: #fff; }
 .level { display: inline-block; min-width: 4.6rem; padding: 0 .3rem; border-radius: 3px; background: var(--fill); color: var(--text); font-size: 12px; font-weight: 600; text-align: center; }
+.key { display: inline-block; margin: .1rem 1rem .1rem 0; }
 .scroll { max-height: 75vh; width: fit-content; max-width: 100%; overflow: auto; border: 1px solid var(--line); }
 table { border-collapse: separate; border-spacing: 0; } th, td { border-bottom: 1px solid var(--line); text-align: left; }
 .grid thead th { position: sticky; top: 0; z-index: 2; background: var(--band); vertical-align: bottom; padding: .4rem 0; }

@@ -3,7 +3,7 @@ import { highest, LEVELS, rankOf } from '../../analysis/level.js';
 import type { Level } from '../../analysis/level.js';
 import { placeOf } from '../../analysis/overlaps.js';
 import { groupBy, unique } from '../../base/collections.js';
-import { plural } from '../../base/text.js';
+import { compareText, plural } from '../../base/text.js';
 import type { Overlap } from '../../commands/branches/grade.js';
 import type { BranchReport, ContextSurvey } from '../../commands/branches/survey.js';
 import type { ScanResult } from '../../commands/scan.js';
@@ -16,7 +16,7 @@ const MEANINGS: Readonly<Record<Level, string>> = {
   LOW: 'changed, with no overlap that holds it up',
   MEDIUM: 'meets another change through a foreign key',
   HIGH: 'another changes the same table',
-  CRITICAL: 'another changes the same column, or drops what it uses',
+  CRITICAL: 'another creates the same table, changes the same column, or drops what it uses',
 };
 
 /** Hundreds of branches on one table overlap pair by pair, which no one reads and no page holds. */
@@ -25,6 +25,8 @@ const OVERLAPS_SHOWN = 30;
 const badge = (level: Level): Markup => markup`<span class="level ${level}">${level}</span>`;
 const tableOf = (overlap: Overlap): string => placeOf({ ...overlap, column: undefined });
 const holding = ({ overlaps }: BranchReport): Overlap[] => overlaps.filter(({ raisesRisk }) => raisesRisk);
+const levelOf = (overlaps: readonly Overlap[] = []): Level =>
+  highest(['LOW', ...unique(overlaps.map(({ level }) => level))]);
 const tablesOf = (branch: BranchReport): string[] =>
   unique([...branch.tables, ...holding(branch).map(tableOf)]);
 
@@ -40,7 +42,7 @@ function gridRow(
 ): Markup {
   const [own, overlaps] = [new Set(tablesOf(branch)), groupBy(holding(branch), tableOf)];
   const cells = tables.map((table) => {
-    const level = highest(['LOW', ...(overlaps.get(table) ?? []).map((overlap) => overlap.level)]);
+    const level = levelOf(overlaps.get(table));
     return own.has(table)
       ? markup`<td class="${level}" title="${table}: ${level}" aria-label="${level}">${level.charAt(0)}</td>`
       : new Markup('<td></td>');
@@ -71,9 +73,12 @@ function section(context: ContextSurvey, index: number, result: ScanResult): Mar
   const busy = context.branches.filter(({ risk, migrations }) => risk !== 'NONE' || migrations.length > 0);
   busy.sort((a, b) => (places.get(a.name) ?? Infinity) - (places.get(b.name) ?? Infinity));
   const uses = groupBy(busy.flatMap(tablesOf), (table) => table);
-  const tables = [...uses.keys()]
-    .sort()
-    .sort((a, b) => (uses.get(b)?.length ?? 0) - (uses.get(a)?.length ?? 0));
+  const overlaps = groupBy(busy.flatMap(holding), tableOf);
+  // The tables that block a branch come first, where they are seen without scrolling.
+  const tables = [...uses]
+    .map(([name, { length }]) => ({ name, length, rank: rankOf(levelOf(overlaps.get(name))) }))
+    .sort((a, b) => b.rank - a.rank || b.length - a.length || compareText(a.name, b.name))
+    .map(({ name }) => name);
   const anchor = (at: number): string => `branch-${index}-${at}`;
   // Branches that change nothing come first in the order, and their numbers would only be in the way.
   const rows = busy.map((branch, at) =>
@@ -107,7 +112,7 @@ export function scanPage(result: ScanResult): string {
   const shown = LEVELS.slice(1);
   return page(
     `Migrations against ${result.target}`,
-    markup`<p>${shown.map((level) => markup`<span class="level ${level}">${level.charAt(0)}: ${level}</span> <span class="faint">${MEANINGS[level]}</span> `)}</p>
+    markup`<p>${shown.map((level) => markup`<span class="key"><span class="level ${level}">${level.charAt(0)}: ${level}</span> <span class="faint">${MEANINGS[level]}</span></span> `)}</p>
       ${result.warnings.map((warning) => markup`<p><b>Warning:</b> ${warning}</p>`)}
       <form hidden role="search"><label>Branch or table <input name="text" type="search"></label>
         <label>Risk <select name="rank"><option value="0">Any</option>${shown.map((level) => markup`<option value="${rankOf(level)}">${level} or more</option>`)}</select></label></form>
