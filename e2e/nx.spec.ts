@@ -17,11 +17,13 @@ import {
 import { tablesOf } from './support/sqlite';
 
 const install = (root, ...packages) =>
-  run(root, 'npm', ['install', '--save-dev', '--no-audit', '--no-fund', '--prefer-offline', ...packages]);
+  run(root, 'npm', ['install', '--save-dev', '--no-audit', '--no-fund', '--prefer-offline', ...packages], {
+    NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
+  });
 const nxIn =
   (root) =>
   (...args) =>
-    attempt(root, 'npx', ['--no-install', 'nx', ...args]);
+    attempt(root, join(root, 'node_modules', '.bin', 'nx'), args);
 
 function addProperty(root, branch, entity, property) {
   run(root, 'git', ['switch', '--quiet', '--create', branch, 'develop']);

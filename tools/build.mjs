@@ -1,7 +1,7 @@
 // Compiles src/ to dist/, and adds the files that tsc does not write.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -9,6 +9,24 @@ import { buildSync } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const require = createRequire(import.meta.url);
+
+const filesIn = (folder, pattern) =>
+  readdirSync(folder, { recursive: true })
+    .filter((file) => pattern.test(file))
+    .map((file) => join(folder, file))
+    .sort();
+const digestOf = (files) =>
+  files
+    .reduce((hash, file) => hash.update(file).update(readFileSync(file)), createHash('sha1'))
+    .digest('hex');
+
+// npm runs this script on install and again on pack, so twice for an install from a git URL.
+const STAMP = 'dist/source-digest.txt';
+const source = digestOf([
+  ...filesIn('src', /(?<!\.spec)\.(ts|json)$/),
+  ...['package-lock.json', 'tsconfig.json', 'tools/build.mjs'],
+]);
+if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === source) process.exit();
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
@@ -25,13 +43,10 @@ cpSync(join(dirname(grammar), 'LICENSE'), 'dist/model/csharp/tree-sitter-c_sharp
 buildSync({ entryPoints: ['src/base/zod.ts'], outfile: 'dist/base/zod.js', bundle: true, platform: 'node' });
 cpSync(join(dirname(require.resolve('zod/package.json')), 'LICENSE'), 'dist/base/zod.LICENSE');
 
-const code = readdirSync('dist', { recursive: true }).filter((file) => file.endsWith('.js'));
-const digest = code
-  .sort()
-  .reduce((hash, file) => hash.update(readFileSync(join('dist', file))), createHash('sha1'));
-writeFileSync('dist/code-digest.txt', digest.digest('hex'));
+writeFileSync('dist/code-digest.txt', digestOf(filesIn('dist', /\.js$/)));
 
 const z = require('zod/mini');
 const { configSchema } = require('../dist/workspace/config-schema.js');
 const schema = z.toJSONSchema(z.looseObject({ efcore: z.optional(configSchema) }), { io: 'input' });
 writeFileSync('dist/config.schema.json', `${JSON.stringify(schema, null, 2)}\n`);
+writeFileSync(STAMP, source);

@@ -9,10 +9,13 @@ export const BIN = join(CHECKOUT, 'dist', 'cli', 'main.js');
 /** A new folder outside the checkout, with a space and an accent in its name. */
 export const newFolder = () => mkdtempSync(join(SCRATCH, 'my café-'));
 
-/** The developer's own settings must not reach the product, nor those of the npm script that runs us. */
+/**
+ * The developer's own settings must not reach the product, nor those of the npm script that runs us.
+ * Only npm needs extra certificates, and loading them trebles the time that Node.js takes to start.
+ */
 export function environment(more = {}) {
   const foreign =
-    /^(npm_|NX_|GIT_|ConnectionStrings|ASPNETCORE_|DOTNET_ENVIRONMENT|FORCE_COLOR|JEST_|NODE_ENV)/i;
+    /^(npm_|NX_|GIT_|ConnectionStrings|ASPNETCORE_|DOTNET_ENVIRONMENT|FORCE_COLOR|JEST_|NODE_ENV|NODE_EXTRA_CA_CERTS)/i;
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !foreign.test(name))),
     NO_COLOR: '1',

@@ -29,6 +29,13 @@ export default async function setup() {
     DebugType: 'none',
     NuGetAudit: 'false',
   });
+  // Nearly every .NET process here ends within seconds, too soon to gain from compiling its code a second time.
+  Object.assign(process.env, {
+    DOTNET_TieredPGO: '0',
+    DOTNET_TC_CallCountingDelayMs: '1000',
+    DOTNET_EnableWriteXorExecute: '0',
+    DOTNET_gcConcurrent: '0',
+  });
   // Tests already run side by side, so a second MSBuild process only adds its start-up.
   writeFileSync(join(scratch, 'Directory.Build.rsp'), '-maxcpucount:1\n');
   const [tarball] = await Promise.all([
