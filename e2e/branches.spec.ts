@@ -377,6 +377,15 @@ describe('what cannot be read', () => {
 });
 
 describe('the bin', () => {
+  it('prints no merge order where no branch changes the model', async () => {
+    const team = await Team.start(scaffold);
+    team.git('switch', '--quiet', '--create', 'feature/docs');
+    commit(team.root);
+    const { stdout } = team.efcore('scan');
+    expect(stdout).toMatch(/NONE +feature\/docs/);
+    expect(stdout).not.toContain('Merge order');
+  });
+
   it('prints worktrees, counts, hashes, risks and the next command, from any folder, and changes nothing', async () => {
     const team = await rivals();
     const { stdout } = efcore(join(team.root, 'data', 'Migrations'), ['scan']);

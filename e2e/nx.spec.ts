@@ -73,10 +73,9 @@ describe('the tarball in an Nx 24 workspace', () => {
   });
 
   it('deploys', () => {
-    expect(nx('run', 'api:efcore-deploy')).toMatchObject({
-      exitCode: 0,
-      all: expect.stringContaining('applied 1 migration'),
-    });
+    const { exitCode, all } = nx('run', 'api:efcore-deploy');
+    expect([exitCode, all]).toEqual([0, expect.stringContaining('applied 1 migration')]);
+    expect(all).not.toContain('NO_COLOR');
     expect(tablesOf(join(root, 'apps/api/shop.db'))).toEqual(
       expect.arrayContaining(['Users', 'Orders', 'Reviews']),
     );

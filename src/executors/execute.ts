@@ -55,6 +55,8 @@ function isEnabled(root: string): boolean {
 export function executorOf(command: CommandName): Executor {
   return async (given, context) => {
     const { root, projectName = '', projectsConfigurations, taskGraph, isVerbose } = context;
+    // Nx sets FORCE_COLOR for every task, and Node.js warns when it meets both.
+    if (process.env.NO_COLOR) delete process.env.FORCE_COLOR;
     let exitCode = 0;
     try {
       const options = commandOptions(command, given);

@@ -116,8 +116,9 @@ export function writeScan(page: Page, result: ScanResult, style: BranchesStyle):
       if (recommend && branch.error === null) writeAdvice(page, adviceFor(branch, result), 12);
     }
 
+    const hasOrder = shown.some(({ name, risk }) => places.has(name) && risk !== 'NONE');
+    if (!recommend || !hasOrder) continue;
     const hidden = new Set([...quiet].map(({ name }) => name));
-    if (!recommend || context.mergeOrder.every((name) => hidden.has(name))) continue;
     page.gap().text('Merge order', 2);
     context.mergeOrder.forEach((name, place) => {
       if (!hidden.has(name)) page.verbatim(`${place + 1}. ${name}`, 4);
