@@ -166,6 +166,10 @@ export function describeSquash(name, more = (_) => _) {
         unknown: [],
         squashes: [{ missing: ids.slice(9) }],
       });
+      expect(on(old['deploy part-way'], 'verify', '--drift')).toMatchObject({
+        exitCode: 0,
+        contexts: [{ checks: [{ ok: true, changes: [] }] }],
+      });
       expect(status(old['deploy current'])).toMatchObject({
         pending: [],
         unknown: [],

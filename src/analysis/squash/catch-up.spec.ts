@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import Database from 'libsql';
-import { catchUpOf, outermost } from './catch-up';
+import { catchUpOf, formerIds, outermost } from './catch-up';
 
 const history = { provider: 'Sqlite', name: 'History', idColumn: 'Id' } as const;
 const statementsOf = (id) => [`INSERT INTO Ran VALUES ('${id}');`, `INSERT INTO History VALUES ('${id}');`];
@@ -37,6 +37,12 @@ it('runs each original migration once and in order, through any series of squash
       for (const id of chain) {
         const squash = outermost(records).find((candidate) => candidate.id === id);
         const catchUp = squash && catchUpOf(squash, new Set(column('History')), false);
+        if (catchUp?.missing.length) {
+          const own = formerIds(squash).filter((former) => originals.includes(former));
+          expect(catchUp.done()).toEqual(
+            own.filter((former) => column('History').includes(former)).flatMap(statementsOf),
+          );
+        }
         if (catchUp) database.exec(catchUp.statements().join(''));
         else if (!column('History').includes(id)) database.exec(statementsOf(id).join(''));
       }

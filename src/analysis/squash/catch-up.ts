@@ -52,6 +52,16 @@ export interface CatchUp {
   /** The replaced migrations that the database lacks. With none, only its history changes. */
   readonly missing: readonly string[];
   readonly statements: () => string[];
+  /** The statements of the replaced migrations that it has. */
+  readonly done: () => string[];
+}
+
+function doneOf(squash: Squash, history: ReadonlySet<string>): string[] {
+  return squash.replaced.flatMap((id) => {
+    const inner = squash.inner.find((other) => other.id === id);
+    if (inner && signsOf(inner).some((sign) => history.has(sign))) return doneOf(inner, history);
+    return history.has(id) ? squash.statementsOf(id) : [];
+  });
 }
 
 /**
@@ -63,7 +73,7 @@ export function catchUpOf(squash: Squash, history: ReadonlySet<string>, isNew: b
     signsOf(squash).some((id) => history.has(id)) ||
     (squash.previous !== undefined && !isNew && !history.has(squash.id));
   if (!isOld) return null;
-  const parts = squash.replaced.flatMap((id): Omit<CatchUp, 'squash'>[] => {
+  const parts = squash.replaced.flatMap((id): Pick<CatchUp, 'missing' | 'statements'>[] => {
     const inner = squash.inner.find((other) => other.id === id);
     const nested = inner && catchUpOf(inner, history, isNew);
     return nested
@@ -77,6 +87,7 @@ export function catchUpOf(squash: Squash, history: ReadonlySet<string>, isNew: b
     squash,
     missing: parts.flatMap(({ missing }) => missing),
     statements: () => [...parts.flatMap((part) => part.statements()), ...rewriteOf(squash)],
+    done: () => doneOf(squash, history),
   };
 }
 

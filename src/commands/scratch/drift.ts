@@ -21,28 +21,23 @@ async function imitate(session: Session, scratch: Scratch, link: Link): Promise<
   const { context } = link;
   const state = await readState(session, link);
   const { migrations, applied, unknown, catchUps } = state;
-  if (catchUps.some(({ missing }) => missing.length > 0))
-    throw new EfcoreError(
-      'pending-migrations',
-      `The database of ${context.name} is part-way through migrations that were squashed.`,
-      'Bring it up with efcore deploy, then look for drift.',
-    );
   if (unknown.length > 0)
     session.warnings.add(
       `${context.name}: what ${unknown.join(', ')} made shows as drift, because this checkout lacks them.`,
     );
   const own = scratch.linkOf(context);
-  if (applied.every((id, at) => id === migrations[at]))
-    return (await session.toolchain.ef(own)).update(applied.at(-1) ?? '0');
-  // EF Core cannot be told to skip a migration.
+  const unbroken = applied.filter((id, at) => id === migrations[at]);
+  await (await session.toolchain.ef(own)).update(unbroken.at(-1) ?? '0');
+  // EF Core cannot be told to skip a migration, and no longer has those that a squash replaced.
+  const partWay = catchUps.filter(({ missing }) => missing.length > 0);
   const sql = await sqlOf(session, {
     link: own,
-    state: { ...state, catchUps: [] },
+    state: { ...state, catchUps: partWay.map((catchUp) => ({ ...catchUp, statements: catchUp.done })) },
     to: undefined,
-    apply: applied,
+    apply: applied.slice(unbroken.length),
     revert: [],
   });
-  await scratch.driver.runBatches(statementsOf(sql, scratch.provider), false);
+  if (sql.trim() !== '') await scratch.driver.runBatches(statementsOf(sql, scratch.provider), false);
 }
 
 const leftDefaultsOf = ({ leftDefaults, inner }: Squash): string[] => [
