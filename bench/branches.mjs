@@ -4,6 +4,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { execaSync } from 'execa';
 import { Language, Parser } from 'web-tree-sitter';
 import { efcoreIn, emptyCache, report, scratchFolder, seconds } from './measure.mjs';
@@ -25,6 +26,9 @@ git('clone', '--quiet', '--shared', '--no-checkout', resolve(process.argv[2]), '
 git('fetch', '--quiet', 'origin', '+refs/remotes/origin/*:refs/remotes/origin/*');
 git('sparse-checkout', 'set', '--no-cone', '*.cs', '*.csproj', '*.json', '*.props');
 git('checkout', '--quiet');
+// git reads whole each file that is as new as its index, until a command such as this one has written the index again.
+await setTimeout(1100);
+git('status');
 const target = git('branch', '--show-current');
 
 const branches = lines('for-each-ref', '--format=%(refname)', 'refs/remotes');
