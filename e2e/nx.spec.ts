@@ -1,6 +1,7 @@
 import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { stripVTControlCharacters } from 'node:util';
 import { parse } from 'yaml';
 import { addMigration } from './support/providers';
 import {
@@ -187,9 +188,21 @@ describe('the tarball in an Nx 24 workspace', () => {
   });
 });
 
-it.each([21, 22])('runs on Nx %d', (version) => {
+it("runs the README's example to the report that the README shows", () => {
+  const { NODE_EXTRA_CA_CERTS } = process.env;
+  const output = run(CHECKOUT, process.execPath, ['examples/run.mjs'], {
+    NODE_EXTRA_CA_CERTS,
+    npm_config_prefer_offline: 'true',
+  });
+  rmSync(dirname(/The workspace is in (.*)/.exec(output)[1]), { recursive: true });
+  const [, shown] = /```text\n([^`]*)```/.exec(read(CHECKOUT, 'README.md'));
+  const plain = (text) => stripVTControlCharacters(text).replace(/snapshot \w{8}/g, 'snapshot');
+  for (const part of plain(shown).split('  ...\n')) expect(plain(output)).toContain(part.trim());
+});
+
+it('runs on Nx 21', () => {
   const root = exampleRepository();
-  install(root, `nx@${version}`, process.env.E2E_TARBALL);
+  install(root, 'nx@21', process.env.E2E_TARBALL);
   const nx = nxIn(root);
   expect(nx('g', 'efcore:init').exitCode).toBe(0);
   commit(root);

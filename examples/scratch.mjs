@@ -35,13 +35,14 @@ const FEATURES = [
   ['feature/login', 'User', 'public required string Email { get; set; }', 'AddLoginEmail'],
 ];
 
-/** Gives each feature a branch and a real migration, then merges the first into develop. */
+/** Gives each feature a branch from one commit, and a real migration. The first is merged before it has a rival. */
 export async function createBranches(cwd, log = () => undefined) {
   await execa('dotnet', ['tool', 'restore'], { cwd });
   await execa('dotnet', ['restore', join('apps', 'api')], { cwd });
+  const { stdout: start } = await execa('git', ['rev-parse', 'develop'], { cwd });
   for (const [branch, entity, property, migration] of FEATURES) {
     log(`${branch}: ${property.replace(/ \{.*/, '')} on ${entity}`);
-    await execa('git', ['switch', '--quiet', '--create', branch, 'develop'], { cwd });
+    await execa('git', ['switch', '--quiet', '--create', branch, start], { cwd });
     const file = join(cwd, 'libs', 'data', `${entity}.cs`);
     writeFileSync(file, readFileSync(file, 'utf8').replace(/\}\s*$/, `    ${property}\n}\n`));
     const where = ['--context', 'CoreDbContext', '--project', 'libs/data', '--startup-project', 'apps/api'];
@@ -50,7 +51,8 @@ export async function createBranches(cwd, log = () => undefined) {
       env: { MSBUILDDISABLENODEREUSE: '1' },
     });
     await commit(cwd, migration);
+    await execa('git', ['switch', '--quiet', 'develop'], { cwd });
+    if (branch === FEATURES[0][0])
+      await execa('git', ['merge', '--quiet', '--no-ff', '--no-edit', branch], { cwd });
   }
-  await execa('git', ['switch', '--quiet', 'develop'], { cwd });
-  await execa('git', ['merge', '--quiet', '--no-ff', '--no-edit', FEATURES[0][0]], { cwd });
 }
