@@ -1,5 +1,6 @@
 import { getOrAdd } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
+import { redact } from '../../base/secrets.js';
 import { plural } from '../../base/text.js';
 import { describeAddress } from '../../database/database.js';
 import { summaryOf } from '../../workspace/context.js';
@@ -173,14 +174,15 @@ export class Deployment {
     });
   }
 
-  /** Tenants at the same migration share their SQL. */
-  private sqlOf(plan: Plan): Promise<string> {
+  /** The SQL to show. Tenants at the same migration share it. */
+  private async sqlOf(plan: Plan): Promise<string> {
     const { link, apply, revert } = plan;
-    if (!hasWork(plan)) return Promise.resolve('');
-    return getOrAdd(
+    if (!hasWork(plan)) return '';
+    const sql = await getOrAdd(
       this.scripts,
       JSON.stringify([link.context.type, apply, revert, squashStatusOf(plan.state)]),
       () => sqlOf(this.session, plan),
     );
+    return redact(sql, [link.connection.value ?? ''], false);
   }
 }

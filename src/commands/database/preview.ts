@@ -1,6 +1,5 @@
 import { lossesOf, lossInSql } from '../../analysis/destructive.js';
 import { statementsIn } from '../../analysis/squash/catch-up.js';
-import { redact } from '../../base/secrets.js';
 import { compareText } from '../../base/text.js';
 import { scriptOf } from '../../model/sql-script.js';
 import { readMigration } from '../../model/migration/read-migration.js';
@@ -62,6 +61,7 @@ export function rangesOf(
   return ranges;
 }
 
+/** The SQL as it runs. Hide the connection's password before showing it. */
 export async function sqlOf(session: Session, { link, state, apply, revert }: Plan): Promise<string> {
   const { migrations, catchUps } = state;
   const up = catchUps.map(({ squash, statements }) => ({
@@ -77,5 +77,5 @@ export async function sqlOf(session: Session, { link, state, apply, revert }: Pl
   for (const { before, last } of rangesOf(migrations, revert).reverse())
     scripts.push(await efScript(session, link, last, before));
   scripts.push(...up.sort((a, b) => compareText(a.id, b.id)).map(({ sql }) => sql));
-  return redact(scripts.map((script) => script.trim()).join('\n\n'), [link.connection.value ?? ''], false);
+  return scripts.map((script) => script.trim()).join('\n\n');
 }
