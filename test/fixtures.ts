@@ -1,10 +1,13 @@
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
 /** The text of a file that EF Core wrote. tools/generate-fixtures.mjs makes them. */
 export const fixture = (path) =>
   readFileSync(join(__dirname, 'fixtures', path), 'utf8').replace(/^\uFEFF/, '');
+
+export const copyFixture = (folder, to) =>
+  cpSync(join(__dirname, 'fixtures', folder), to, { recursive: true });
 
 const folders = [];
 afterAll(() => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
@@ -35,6 +38,9 @@ export const DESIGN = 'Microsoft.EntityFrameworkCore.Design';
 
 export const contextClass = (name, body = '') =>
   `namespace Shop;\npublic class ${name} : DbContext { ${body} }`;
+
+export const migrationClass = (id, context = 'ShopContext') =>
+  `[DbContext(typeof(${context}))] [Migration("${id}")] class M : Migration { }`;
 
 /** One of the snapshots in fixtures/mappings, as if it were this context's. */
 export const snapshotOf = (context, provider = 'Sqlite') =>

@@ -1,14 +1,13 @@
 import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'libsql';
-import { csproj, folderWith, snapshotOf, WEB } from '../../test/fixtures';
+import { copyFixture, csproj, folderWith, migrationClass, snapshotOf, WEB } from '../../test/fixtures';
 import { backup } from './backup';
 import { findContexts } from './find-contexts';
 import { restore } from './restore';
 import { seed } from './seed';
 
 const SNAPSHOT = 'api/Migrations/ShopContextModelSnapshot.cs';
-const migration = (id) => `[DbContext(typeof(ShopContext))] [Migration("${id}")] class M : Migration { }`;
 
 function setUp(efcore = {}) {
   const cwd = folderWith({
@@ -16,7 +15,7 @@ function setUp(efcore = {}) {
     'api/ShopContext.cs':
       'class ShopContext : DbContext { void C(B b) => b.UseSqlite("Data Source=shop.db"); }',
     [SNAPSHOT]: `\uFEFF${snapshotOf('ShopContext').replaceAll('\n', '\r\n')}`,
-    'api/Migrations/20260101000000_First.cs': migration('20260101000000_First'),
+    'api/Migrations/20260101000000_First.cs': migrationClass('20260101000000_First'),
     '.claude/gitflow/config.json': {
       efcore: { ...efcore, backup: { location: 'api/saved', ...efcore['backup'] } },
     },
@@ -37,7 +36,7 @@ it('puts migration files back byte for byte, after backing up what it replaces',
   const original = readFileSync(join(cwd, SNAPSHOT));
   const { id } = await take();
   const later = join(cwd, 'api/Migrations/20260202000000_Later.cs');
-  writeFileSync(later, migration('20260202000000_Later'));
+  writeFileSync(later, migrationClass('20260202000000_Later'));
   writeFileSync(join(cwd, SNAPSHOT), '');
 
   await expect(restore({}, { cwd })).rejects.toMatchObject({ code: 'needs-answer' });
@@ -115,7 +114,7 @@ it.each([
 
 it('opens a backup in format 1', async () => {
   const { cwd } = setUp();
-  cpSync(join(__dirname, '../../test/fixtures/backup-format-1'), join(cwd, 'api/saved'), { recursive: true });
+  copyFixture('backup-format-1', join(cwd, 'api/saved'));
   await restore({ yes: true }, { cwd });
   expect(readdirSync(join(cwd, 'api/Migrations'))).toEqual([
     '20260101000000_First.cs',

@@ -1,15 +1,19 @@
-// Each fixture was written by a release, and is never edited. Backups are covered in restore.spec.ts.
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+// These fixtures stand for what users have stored, and are never edited. Backups are covered in restore.spec.ts.
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'libsql';
-import { csproj, fixture, folderWith, snapshotOf, WEB } from '../../test/fixtures';
+import {
+  copyFixture,
+  csproj,
+  fixture,
+  folderWith,
+  migrationClass,
+  snapshotOf,
+  WEB,
+} from '../../test/fixtures';
 import { parseConfig } from '../workspace/config';
 import { deploy } from './deploy';
 import { recover } from './recover';
-
-const copy = (name, to) => cpSync(join(__dirname, '../../test/fixtures', name), to, { recursive: true });
-const migration = (context, id) =>
-  `[DbContext(typeof(${context}))] [Migration("${id}")] class M : Migration { }`;
 
 it('opens a config of format 1', () => {
   const { config, warnings } = parseConfig(fixture('config-format-1/config.json'), 'config.json');
@@ -25,9 +29,9 @@ it('undoes a rewrite from a journal of format 1', async () => {
     'api/Api.csproj': csproj({ sdk: WEB }),
     'api/ShopContext.cs': 'class ShopContext : DbContext { }',
     [snapshot]: snapshotOf('ShopContext'),
-    [later]: migration('ShopContext', '20260202000000_Later'),
+    [later]: migrationClass('20260202000000_Later'),
   });
-  copy('journal-format-1', join(cwd, '.efcore-journal'));
+  copyFixture('journal-format-1', join(cwd, '.efcore-journal'));
   expect(await recover({ undo: true }, { cwd })).toMatchObject({
     interrupted: 'migration',
     action: 'undone',
@@ -42,9 +46,9 @@ it('brings a database up from a squash record of format 1', async () => {
     'api/Api.csproj': csproj({ sdk: WEB }),
     'api/CoreDbContext.cs': `namespace Shop.Data; class CoreDbContext : DbContext {
       void C(B b) => b.UseSqlite("Data Source=shop.db", s => s.MigrationsHistoryTable("__CoreHistory")); }`,
-    [`api/Migrations/${id}.cs`]: migration('CoreDbContext', id),
+    [`api/Migrations/${id}.cs`]: migrationClass(id, 'CoreDbContext'),
   });
-  copy('squash-format-1', join(cwd, 'api/Migrations'));
+  copyFixture('squash-format-1', join(cwd, 'api/Migrations'));
   const database = new Database(join(cwd, 'api/shop.db'));
   database.exec(`
     CREATE TABLE Users (Id, Name); INSERT INTO Users VALUES (1, 'Ada'); CREATE TABLE Orders (Id);
