@@ -200,9 +200,9 @@ it("runs the README's example to the report that the README shows", () => {
   for (const part of plain(shown).split('  ...\n')) expect(plain(output)).toContain(part.trim());
 });
 
-it('runs on Nx 21', () => {
+it.each([21, 22])('runs on Nx %d', (version) => {
   const root = exampleRepository();
-  install(root, 'nx@21', process.env.E2E_TARBALL);
+  install(root, `nx@${version}`, process.env.E2E_TARBALL);
   const nx = nxIn(root);
   expect(nx('g', 'efcore:init').exitCode).toBe(0);
   commit(root);
