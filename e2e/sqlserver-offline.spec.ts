@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { guarded } from '../src/analysis/squash/catch-up';
-import { SQLSERVER_QUERIES } from '../src/database/catalog/sqlserver';
-import * as statements from '../src/database/sqlserver-statements';
-import { hasAnyOf, replacingRows } from '../src/model/history-table';
-import { batchesOf } from '../src/model/sql';
+import { SQLSERVER_QUERIES } from '../src/database/sqlserver/catalog';
+import * as statements from '../src/database/sqlserver/statements';
+import { batchesOf } from '../src/sql/code';
+import { hasAnyOf, replacingRows } from '../src/sql/history-table';
 import { PROVIDERS, shopOn } from './support/providers';
 import { efcoreJson, newFolder, read, run, SCRATCH, write } from './support/run';
 

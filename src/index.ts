@@ -3,9 +3,9 @@ export { conflicts } from './commands/conflicts.js';
 export type { ConflictsResult, ContextConflicts } from './commands/conflicts.js';
 export { deploy } from './commands/deploy.js';
 export type { DeployResult } from './commands/deploy.js';
-export type { ContextDeployment } from './commands/database/deployment.js';
-export type { DestructiveStep } from './commands/database/preview.js';
-export type { TenantDeployment } from './commands/database/tenants.js';
+export type { ContextDeployment } from './deployment/deployment.js';
+export type { DestructiveStep } from './deployment/dry-run.js';
+export type { TenantDeployment } from './deployment/tenants.js';
 export { status } from './commands/status.js';
 export type { ContextStatus, StatusResult, UnknownMigration } from './commands/status.js';
 export { seed } from './commands/seed.js';
@@ -20,17 +20,17 @@ export { restore } from './commands/restore.js';
 export type { RestoreResult } from './commands/restore.js';
 export { lint } from './commands/lint.js';
 export type { LintResult } from './commands/lint.js';
-export type { AcceptedFinding, Finding } from './analysis/lint/run-rules.js';
+export type { AcceptedFinding, Finding } from './lint/run-rules.js';
 export { migration } from './commands/migration.js';
 export type { MigrationResult } from './commands/migration.js';
-export type { CarriedStatement } from './commands/rewrite/replacement.js';
+export type { CarriedStatement } from './rewrite/replacement.js';
 export { suggestMigration } from './commands/suggest-migration.js';
 export type { Suggestion } from './commands/suggest-migration.js';
 export { rebaseSnapshot } from './commands/rebase-snapshot.js';
 export type { ContextRebase, RebaseSnapshotResult } from './commands/rebase-snapshot.js';
 export { verify } from './commands/verify.js';
 export type { VerifyResult } from './commands/verify.js';
-export type { Check } from './commands/scratch/chain-checks.js';
+export type { Check } from './rehearsal/chain-checks.js';
 export { squash } from './commands/squash.js';
 export type { SquashResult } from './commands/squash.js';
 export { recover } from './commands/recover.js';
@@ -41,9 +41,9 @@ export { init } from './commands/init.js';
 export type { InitResult } from './commands/init.js';
 export { scan } from './commands/scan.js';
 export type { ScanResult } from './commands/scan.js';
-export type { Overlap } from './commands/branches/grade.js';
-export type { BranchReport, ContextSurvey } from './commands/branches/survey.js';
-export type { Choice, Host } from './commands/host.js';
+export type { Overlap } from './branches/grade.js';
+export type { BranchReport, ContextSurvey } from './branches/scan-branches.js';
+export type { Choice, Host } from './contract/host.js';
 export type {
   BackupOptions,
   ConflictsOptions,
@@ -63,7 +63,7 @@ export type {
   StatusOptions,
   SuggestOptions,
   VerifyOptions,
-} from './commands/options.js';
+} from './contract/options.js';
 export type { ContextSummary } from './workspace/context.js';
 export { EfcoreError } from './base/errors.js';
 export type { ErrorCode } from './base/errors.js';
@@ -86,7 +86,7 @@ export type {
   Table,
   TableName,
 } from './model/model.js';
-export type { Provider } from './model/provider.js';
+export type { Provider } from './sql/providers.js';
 
 // Analysis.
 export type { Change, ChangeKind } from './analysis/changes.js';

@@ -1,4 +1,4 @@
-// Writes the Nx schemas, the bin's flags and the docs' option tables from src/commands/options.ts.
+// Writes the Nx schemas, the bin's flags and the docs' option tables from src/contract/options.ts.
 // With --check it writes nothing, and fails if any of them is stale.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -8,7 +8,7 @@ import { Project } from 'ts-morph';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const source = new Project({ compilerOptions: { strict: true } }).addSourceFileAtPath(
-  'src/commands/options.ts',
+  'src/contract/options.ts',
 );
 
 function docOf(node) {
@@ -120,8 +120,8 @@ const flags = commands.map(({ command, description, alias, positionals, flags: a
   { description, alias, arguments: positionals, flags: all },
 ]);
 files.set(
-  'src/cli/flags.generated.ts',
-  `// Generated from src/commands/options.ts by \`npm run generate\`.
+  'src/dispatch/flags.generated.ts',
+  `// Generated from src/contract/options.ts by \`npm run generate\`.
   import type { CommandName } from './commands.js';
   import type { CommandFlags } from './flags.js';
 

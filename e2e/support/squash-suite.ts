@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { databaseOf } from '../../src/database/open';
-import { splitScript } from '../../src/model/sql-script';
+import { splitScript } from '../../src/sql/script';
 import { withSql, writeChain } from '../../test/models/chain.cjs';
 import { describeProvider, newDatabaseName, PROVIDERS } from './providers';
 import { commit, efcoreJson, newFolder, read, run, write } from './run';

@@ -1,7 +1,7 @@
 import type { Operation } from '../model/migration/operations.js';
 import { qualifiedName } from '../model/model.js';
-import type { Provider } from '../model/provider.js';
-import { sqlCode } from '../model/sql.js';
+import { sqlCode } from '../sql/code.js';
+import type { Provider } from '../sql/providers.js';
 import { mayNotFit } from './column-types.js';
 
 export interface Loss {

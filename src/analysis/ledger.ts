@@ -1,6 +1,6 @@
 import { getOrAdd } from '../base/collections.js';
 import type { Operation } from '../model/migration/operations.js';
-import { mentions } from '../model/sql-acts.js';
+import { mentions } from '../sql/acts.js';
 import { objectKey, ownerKey, subjectOf, verbOf } from './changes.js';
 import type { Change } from './changes.js';
 import { changesOf } from './effects.js';

@@ -1,5 +1,5 @@
-import { keyOfObject, tableKeyOf } from '../model/schema.js';
-import type { SchemaObject } from '../model/schema.js';
+import { keyOfObject, tableKeyOf } from '../model/database-schema.js';
+import type { SchemaObject } from '../model/database-schema.js';
 import type { Change } from './changes.js';
 
 export interface SchemaDifference {

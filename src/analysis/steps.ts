@@ -1,8 +1,8 @@
 import { sameText } from '../base/text.js';
 import type { Operation } from '../model/migration/operations.js';
-import type { Provider } from '../model/provider.js';
-import { sqlActsOf } from '../model/sql-acts.js';
-import type { ActKind, SqlAct } from '../model/sql-acts.js';
+import { sqlActsOf } from '../sql/acts.js';
+import type { ActKind, SqlAct } from '../sql/acts.js';
+import type { Provider } from '../sql/providers.js';
 
 /** An operation, or one act of its raw SQL, in terms that fit both. */
 export interface Step extends Omit<SqlAct, 'kind'> {

@@ -1,5 +1,5 @@
 import * as z from '../base/zod.js';
-import { PROVIDERS } from '../model/provider.js';
+import { PROVIDERS } from '../sql/providers.js';
 
 export const MANIFEST_FILE = 'manifest.json';
 export const MANIFEST_VERSION = 1;

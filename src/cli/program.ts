@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
 import { EfcoreError } from '../base/errors.js';
 import { redact } from '../base/secrets.js';
-import type { CommandName } from './commands.js';
-import { FLAGS } from './flags.generated.js';
-import type { Flag } from './flags.js';
-import { finish, runCommand } from './run-command.js';
-import { terminalHost } from './terminal.js';
+import type { CommandName } from '../dispatch/commands.js';
+import type { Flag } from '../dispatch/flags.js';
+import { FLAGS } from '../dispatch/flags.generated.js';
+import { finish, runCommand } from '../dispatch/run-command.js';
+import { terminalHost } from '../dispatch/terminal.js';
 
 const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 

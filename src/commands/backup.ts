@@ -1,13 +1,13 @@
 import type { Backup } from '../backup/manifest.js';
-import { EfcoreError } from '../base/errors.js';
 import { uniqueBy } from '../base/collections.js';
-import { backUpDatabase, backUpFiles, migrationFilesOf, requireDriver } from './database/backups.js';
-import { databaseKey, linksToChange, withDatabaseLock } from './database/link.js';
-import { locateDatabase } from './database/locate-database.js';
-import { withSession } from './database/session.js';
-import type { Host } from './host.js';
-import type { BackupOptions } from './options.js';
-import { selectContexts } from './select-contexts.js';
+import { EfcoreError } from '../base/errors.js';
+import type { Host } from '../contract/host.js';
+import type { BackupOptions } from '../contract/options.js';
+import { backUpDatabase, backUpFiles, migrationFilesOf, requireDriver } from '../deployment/backups.js';
+import { databaseKey, linksToChange, withDatabaseLock } from '../deployment/context-database.js';
+import { locateDatabase } from '../deployment/locate-database.js';
+import { withSession } from '../deployment/session.js';
+import { selectContexts } from '../workspace/select-contexts.js';
 
 export interface BackupSummary {
   readonly id: string;

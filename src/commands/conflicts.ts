@@ -1,17 +1,17 @@
 import { highest, isBlocking } from '../analysis/level.js';
 import type { Level } from '../analysis/level.js';
+import { recentResult, selectionKey } from '../branches/cached-result.js';
+import { findBranch, withHistory } from '../branches/git-history.js';
+import type { History } from '../branches/git-history.js';
+import { survey } from '../branches/scan-branches.js';
+import type { BranchReport } from '../branches/scan-branches.js';
+import type { Host } from '../contract/host.js';
+import type { ConflictsOptions } from '../contract/options.js';
 import type { Branch } from '../git/branches.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
+import { selectContexts } from '../workspace/select-contexts.js';
 import { openWorkspace } from '../workspace/workspace.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { findBranch, withHistory } from './branches/history.js';
-import type { History } from './branches/history.js';
-import { recentResult, selectionKey } from './branches/recent-result.js';
-import { survey } from './branches/survey.js';
-import type { BranchReport } from './branches/survey.js';
-import type { Host } from './host.js';
-import type { ConflictsOptions } from './options.js';
-import { selectContexts } from './select-contexts.js';
 
 export type ContextConflicts = ContextSummary & Omit<BranchReport, 'name' | 'worktree' | 'error'>;
 

@@ -1,14 +1,14 @@
 import { EfcoreError } from '../base/errors.js';
-import { contextsOfMigration } from './database/contexts-of-migration.js';
-import { Deployment } from './database/deployment.js';
-import type { ContextDeployment } from './database/deployment.js';
-import { contextsToChange, linkOf } from './database/link.js';
-import type { Plan } from './database/migrate.js';
-import { withSession } from './database/session.js';
-import { deployToTenants, readTenants } from './database/tenants.js';
-import type { TenantDeployment } from './database/tenants.js';
-import type { Host } from './host.js';
-import type { DeployOptions } from './options.js';
+import type { Host } from '../contract/host.js';
+import type { DeployOptions } from '../contract/options.js';
+import { contextsToChange, linkOf } from '../deployment/context-database.js';
+import { contextsOfMigration } from '../deployment/contexts-of-migration.js';
+import { Deployment } from '../deployment/deployment.js';
+import type { ContextDeployment } from '../deployment/deployment.js';
+import type { Plan } from '../deployment/migrate.js';
+import { withSession } from '../deployment/session.js';
+import { deployToTenants, readTenants } from '../deployment/tenants.js';
+import type { TenantDeployment } from '../deployment/tenants.js';
 
 export interface DeployResult {
   readonly environment: string;

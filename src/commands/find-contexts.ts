@@ -1,11 +1,11 @@
 import { shownPath } from '../base/paths.js';
+import type { Host } from '../contract/host.js';
+import type { SelectionOptions } from '../contract/options.js';
 import type { TableName } from '../model/model.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
+import { selectContexts } from '../workspace/select-contexts.js';
 import { openWorkspace } from '../workspace/workspace.js';
-import type { Host } from './host.js';
-import type { SelectionOptions } from './options.js';
-import { selectContexts } from './select-contexts.js';
 
 export interface FoundContext extends ContextSummary {
   readonly qualifiedName: string;

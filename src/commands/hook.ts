@@ -1,14 +1,14 @@
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import type { Host } from '../contract/host.js';
+import type { HookOptions } from '../contract/options.js';
+import { releaseScriptFaults } from '../deployment/release.js';
 import { stoppedIn } from '../git/operation.js';
+import { HOOKS } from '../setup/hooks/hook-text.js';
 import { openWorkspace } from '../workspace/workspace.js';
 import type { ConflictsResult } from './conflicts.js';
-import { HOOKS } from './hooks/hook-text.js';
-import type { Host } from './host.js';
 import { lintIn } from './lint.js';
 import type { LintResult } from './lint.js';
-import type { HookOptions } from './options.js';
-import { releaseScriptFaults } from './release.js';
 
 /** Each is null or empty when the config, or the occasion, does not call for it. */
 export interface HookResult {
@@ -33,7 +33,10 @@ export async function hook({ name }: HookOptions, host: Host = {}): Promise<Hook
   if (!enabled || workspace.contexts.length === 0) return nothing;
   if (name.startsWith('post-'))
     return validation.validateBeforeMerge
-      ? { ...nothing, notices: await (await import('./hooks/repair-notice.js')).repairNotices(workspace) }
+      ? {
+          ...nothing,
+          notices: await (await import('../setup/hooks/repair-notice.js')).repairNotices(workspace),
+        }
       : nothing;
 
   const isMerge = name === 'pre-merge-commit' || stoppedIn(workspace.root)?.kind === 'merge';
@@ -46,7 +49,7 @@ export async function hook({ name }: HookOptions, host: Host = {}): Promise<Hook
         : null,
     conflicts:
       isMerge && validation.validateBeforeMerge
-        ? await (await import('./hooks/merge-check.js')).checkMerge(workspace)
+        ? await (await import('../setup/hooks/merge-check.js')).checkMerge(workspace)
         : null,
   };
 }

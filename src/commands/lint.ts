@@ -1,20 +1,20 @@
 import { highest, isBlocking } from '../analysis/level.js';
 import type { Level } from '../analysis/level.js';
-import { RULES } from '../analysis/lint/rules.js';
-import { runRules } from '../analysis/lint/run-rules.js';
-import type { AcceptedFinding, Finding, RuleLevels } from '../analysis/lint/run-rules.js';
 import { unique, uniqueBy } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import type { Host } from '../contract/host.js';
+import type { LintOptions } from '../contract/options.js';
+import { withSubjects } from '../lint/read-contexts.js';
+import { RULES } from '../lint/rules.js';
+import { runRules } from '../lint/run-rules.js';
+import type { AcceptedFinding, Finding, RuleLevels } from '../lint/run-rules.js';
 import type { Config } from '../workspace/config-schema.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
+import { discoveryWarnings, selectContexts } from '../workspace/select-contexts.js';
 import { openWorkspace } from '../workspace/workspace.js';
 import type { Workspace } from '../workspace/workspace.js';
-import type { Host } from './host.js';
-import { withSubjects } from './lint/subjects.js';
-import type { LintOptions } from './options.js';
-import { discoveryWarnings, selectContexts } from './select-contexts.js';
 
 export interface LintResult {
   /** Each with the ids that were checked. */
@@ -87,7 +87,9 @@ export async function lint(options: LintOptions = {}, host: Host = {}): Promise<
       '--fix changes the files on disk, and --staged checks the index.',
       'Run with --fix, then stage the Designers.',
     );
-  const fixed = options.fix ? await (await import('./lint/fix.js')).fixDesigners(options, host) : [];
+  const fixed = options.fix
+    ? await (await import('../rewrite/fix-designers.js')).fixDesigners(options, host)
+    : [];
   return {
     ...(await lintIn(await openWorkspace(host.cwd ?? process.cwd(), { toRead: true }), options, host)),
     fixed,

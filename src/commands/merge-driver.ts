@@ -3,11 +3,11 @@ import { eitherOf, mapThree } from '../analysis/merge/merge-parts.js';
 import { mergeSnapshots } from '../analysis/merge/merge-snapshots.js';
 import { messageOf, unreadable } from '../base/errors.js';
 import { decode, encode } from '../base/text.js';
+import type { Host } from '../contract/host.js';
+import type { MergeDriverOptions } from '../contract/options.js';
 import { attemptGit } from '../git/run-git.js';
 import { readBytes } from '../workspace/files.js';
 import { writeAtomically } from '../workspace/write-files.js';
-import type { Host } from './host.js';
-import type { MergeDriverOptions } from './options.js';
 
 export interface MergeDriverResult {
   readonly file: string;

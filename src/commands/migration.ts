@@ -1,21 +1,16 @@
 import { describeOperation } from '../analysis/definitions.js';
 import { isBlocking } from '../analysis/level.js';
-import type { Finding } from '../analysis/lint/run-rules.js';
 import { describeClash } from '../analysis/overlaps.js';
 import { EfcoreError } from '../base/errors.js';
+import type { Host } from '../contract/host.js';
+import type { MigrationOptions, SelectionOptions } from '../contract/options.js';
+import { backUpFiles, contentsOnDisk, migrationFilesOf, wantsBackup } from '../deployment/backups.js';
+import { linkOf } from '../deployment/context-database.js';
+import type { Link } from '../deployment/context-database.js';
+import { needsYes, withSession } from '../deployment/session.js';
+import type { Session } from '../deployment/session.js';
 import { conflictedRefusal } from '../git/operation.js';
-import { summaryOf } from '../workspace/context.js';
-import type { ContextSummary } from '../workspace/context.js';
-import { openWorkspace } from '../workspace/workspace.js';
-import { conflicts } from './conflicts.js';
-import { backUpFiles, contentsOnDisk, migrationFilesOf, wantsBackup } from './database/backups.js';
-import { linkOf } from './database/link.js';
-import type { Link } from './database/link.js';
-import { needsYes, withSession } from './database/session.js';
-import type { Session } from './database/session.js';
-import type { Host } from './host.js';
-import { lintIn } from './lint.js';
-import type { MigrationOptions, SelectionOptions } from './options.js';
+import type { Finding } from '../lint/run-rules.js';
 import {
   applyPending,
   describeDatabase,
@@ -24,17 +19,22 @@ import {
   requireLocal,
   rollBack,
   rollbackOf,
-} from './rewrite/local-database.js';
-import type { Rollback } from './rewrite/local-database.js';
-import { planMigration } from './rewrite/migration-plan.js';
-import type { MigrationPlan } from './rewrite/migration-plan.js';
-import { checkedDescription, checkedName } from './rewrite/name-migration.js';
-import { prepareMigration } from './rewrite/new-migration.js';
-import { withoutOld } from './rewrite/replacement.js';
-import type { CarriedStatement } from './rewrite/replacement.js';
-import { rewriting } from './rewrite/rewrite.js';
-import type { Rewrite } from './rewrite/rewrite.js';
-import { oneContext, selectionOf } from './select-contexts.js';
+} from '../rewrite/local-database.js';
+import type { Rollback } from '../rewrite/local-database.js';
+import { checkedDescription, checkedName } from '../rewrite/name-migration.js';
+import { prepareMigration } from '../rewrite/recreate/new-migration.js';
+import { planMigration } from '../rewrite/recreate/plan.js';
+import type { MigrationPlan } from '../rewrite/recreate/plan.js';
+import { withoutOld } from '../rewrite/replacement.js';
+import type { CarriedStatement } from '../rewrite/replacement.js';
+import { rewriting } from '../rewrite/rewrite.js';
+import type { Rewrite } from '../rewrite/rewrite.js';
+import { summaryOf } from '../workspace/context.js';
+import type { ContextSummary } from '../workspace/context.js';
+import { oneContext, selectionOf } from '../workspace/select-contexts.js';
+import { openWorkspace } from '../workspace/workspace.js';
+import { conflicts } from './conflicts.js';
+import { lintIn } from './lint.js';
 
 export interface MigrationResult {
   readonly context: ContextSummary;

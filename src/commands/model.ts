@@ -3,6 +3,8 @@ import type { Change } from '../analysis/changes.js';
 import { diffModels } from '../analysis/diff.js';
 import { unreadable } from '../base/errors.js';
 import { decode } from '../base/text.js';
+import type { Host } from '../contract/host.js';
+import type { DiffOptions, ModelOptions } from '../contract/options.js';
 import { codeOnly } from '../model/csharp/lexical.js';
 import type { Migration } from '../model/migration/operations.js';
 import { readMigration } from '../model/migration/read-migration.js';
@@ -10,8 +12,6 @@ import { EMPTY_MODEL } from '../model/model.js';
 import type { Model } from '../model/model.js';
 import { readModel } from '../model/snapshot/read-model.js';
 import { readBytes } from '../workspace/files.js';
-import type { Host } from './host.js';
-import type { DiffOptions, ModelOptions } from './options.js';
 
 /** For a migration's own file the model is empty, and `migration` holds its operations. */
 export type ModelResult = Model & { readonly migration?: Migration };

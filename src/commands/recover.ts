@@ -1,17 +1,17 @@
 import { join } from 'node:path';
 import { EfcoreError } from '../base/errors.js';
+import type { Host } from '../contract/host.js';
+import type { RecoverOptions, ScratchOptions } from '../contract/options.js';
+import { backUpFiles } from '../deployment/backups.js';
+import { withSession } from '../deployment/session.js';
+import type { Session } from '../deployment/session.js';
 import { changedFiles } from '../git/operation.js';
 import { resolveCommit } from '../git/refs.js';
+import { undoFiles } from '../rewrite/rewrite.js';
+import { unfinished } from '../rewrite/unfinished.js';
 import { Journal } from '../workspace/journal.js';
 import type { JournalRecord } from '../workspace/journal.js';
-import { backUpFiles } from './database/backups.js';
-import { withSession } from './database/session.js';
-import type { Session } from './database/session.js';
-import type { Host } from './host.js';
-import type { RecoverOptions, ScratchOptions } from './options.js';
 import { restore } from './restore.js';
-import { undoFiles } from './rewrite/rewrite.js';
-import { unfinished } from './rewrite/unfinished.js';
 
 export interface RecoverResult {
   /** The command that was cut short, or null when there was none. */

@@ -1,28 +1,28 @@
 import { EfcoreError } from '../base/errors.js';
 import { undoing } from '../base/interrupt.js';
+import type { Host } from '../contract/host.js';
+import type { ResetOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
 import type { Database } from '../database/database.js';
-import type { Ef } from '../dotnet/ef.js';
-import { summaryOf } from '../workspace/context.js';
-import type { ContextSummary, DbContext } from '../workspace/context.js';
 import {
   backUpDatabase,
   puttingBack,
   requireDriver,
   wantsBackup,
   WITHOUT_BACKUP,
-} from './database/backups.js';
-import { linksToChange, oneDatabase, withDatabaseLock } from './database/link.js';
-import type { Link } from './database/link.js';
-import { appDatabase, locateDatabase } from './database/locate-database.js';
-import { refuseProductionDatabase, refuseProductionEnvironment } from './database/production.js';
-import { chooseSeeders, runSeeders, seedersOf } from './database/seeding.js';
-import type { Seeder, SeedRun } from './database/seeding.js';
-import { needsYes, withSession } from './database/session.js';
-import type { Session } from './database/session.js';
-import { linksSharing } from './database/sharing.js';
-import type { Host } from './host.js';
-import type { ResetOptions } from './options.js';
+} from '../deployment/backups.js';
+import { linksToChange, oneDatabase, withDatabaseLock } from '../deployment/context-database.js';
+import type { Link } from '../deployment/context-database.js';
+import { appDatabase, locateDatabase } from '../deployment/locate-database.js';
+import { refuseProductionDatabase, refuseProductionEnvironment } from '../deployment/production.js';
+import { chooseSeeders, runSeeders, seedersOf } from '../deployment/seeding.js';
+import type { Seeder, SeedRun } from '../deployment/seeding.js';
+import { needsYes, withSession } from '../deployment/session.js';
+import type { Session } from '../deployment/session.js';
+import { linksSharing } from '../deployment/shared-database.js';
+import type { Ef } from '../dotnet/ef.js';
+import { summaryOf } from '../workspace/context.js';
+import type { ContextSummary, DbContext } from '../workspace/context.js';
 
 export interface ResetResult {
   readonly server: string;

@@ -4,11 +4,9 @@ import { isPresent, unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { undoing } from '../base/interrupt.js';
 import { didYouMean } from '../base/suggest.js';
+import type { Host } from '../contract/host.js';
+import type { RestoreOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
-import type { DbContext } from '../workspace/context.js';
-import { writeAll } from '../workspace/write-files.js';
-import { summaryOfBackup } from './backup.js';
-import type { BackupSummary } from './backup.js';
 import {
   backUpDatabase,
   backUpFiles,
@@ -16,15 +14,17 @@ import {
   puttingBack,
   requireDriver,
   wantsBackup,
-} from './database/backups.js';
-import { linkOf, usualLinkOf, withDatabaseLock } from './database/link.js';
-import type { Link } from './database/link.js';
-import { locateDatabase } from './database/locate-database.js';
-import { confirm, withSession } from './database/session.js';
-import type { Session } from './database/session.js';
-import type { Host } from './host.js';
-import type { RestoreOptions } from './options.js';
-import { selectContexts } from './select-contexts.js';
+} from '../deployment/backups.js';
+import { linkOf, usualLinkOf, withDatabaseLock } from '../deployment/context-database.js';
+import type { Link } from '../deployment/context-database.js';
+import { locateDatabase } from '../deployment/locate-database.js';
+import { confirm, withSession } from '../deployment/session.js';
+import type { Session } from '../deployment/session.js';
+import type { DbContext } from '../workspace/context.js';
+import { selectContexts } from '../workspace/select-contexts.js';
+import { writeAll } from '../workspace/write-files.js';
+import { summaryOfBackup } from './backup.js';
+import type { BackupSummary } from './backup.js';
 
 export interface RestoreResult {
   /** Newest first, as they were before this run. */

@@ -1,11 +1,11 @@
+import { recentResult, selectionKey } from '../branches/cached-result.js';
+import { findBranch, withHistory } from '../branches/git-history.js';
+import { survey, worktreePath } from '../branches/scan-branches.js';
+import type { ContextSurvey } from '../branches/scan-branches.js';
+import type { Host } from '../contract/host.js';
+import type { ScanOptions } from '../contract/options.js';
+import { selectContexts } from '../workspace/select-contexts.js';
 import { openWorkspace } from '../workspace/workspace.js';
-import { findBranch, withHistory } from './branches/history.js';
-import { recentResult, selectionKey } from './branches/recent-result.js';
-import { survey, worktreePath } from './branches/survey.js';
-import type { ContextSurvey } from './branches/survey.js';
-import type { Host } from './host.js';
-import type { ScanOptions } from './options.js';
-import { selectContexts } from './select-contexts.js';
 
 export interface ScanResult {
   readonly target: string;

@@ -1,13 +1,13 @@
 import { uniqueBy } from '../base/collections.js';
+import type { Host } from '../contract/host.js';
+import type { SeedOptions } from '../contract/options.js';
+import { linkOf, linksToChange } from '../deployment/context-database.js';
+import { locateDatabase } from '../deployment/locate-database.js';
+import { refuseProductionDatabase, refuseProductionEnvironment } from '../deployment/production.js';
+import { chooseSeeders, runSeeders, seedersOf } from '../deployment/seeding.js';
+import type { SeedRun } from '../deployment/seeding.js';
+import { withSession } from '../deployment/session.js';
 import type { SeedMethod } from '../workspace/seed-methods.js';
-import { linkOf, linksToChange } from './database/link.js';
-import { refuseProductionDatabase, refuseProductionEnvironment } from './database/production.js';
-import { chooseSeeders, runSeeders, seedersOf } from './database/seeding.js';
-import type { SeedRun } from './database/seeding.js';
-import { withSession } from './database/session.js';
-import { locateDatabase } from './database/locate-database.js';
-import type { Host } from './host.js';
-import type { SeedOptions } from './options.js';
 
 export interface SeedResult {
   readonly methods: readonly SeedMethod[];

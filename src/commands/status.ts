@@ -1,21 +1,21 @@
 import { getOrAdd } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
+import { authorshipOf, keepsToOne } from '../branches/authorship.js';
+import { Timeline } from '../branches/context-timeline.js';
+import { withHistory } from '../branches/git-history.js';
+import type { History } from '../branches/git-history.js';
+import type { Host } from '../contract/host.js';
+import type { StatusOptions } from '../contract/options.js';
+import { linkOf } from '../deployment/context-database.js';
+import type { Link } from '../deployment/context-database.js';
+import { outOfOrder, readState, sourceMigrations, squashStatusOf } from '../deployment/migration-state.js';
+import type { SquashStatus } from '../deployment/migration-state.js';
+import { withSession } from '../deployment/session.js';
+import type { Session } from '../deployment/session.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
-import { authorshipOf, keepsToOne } from './branches/authorship.js';
-import { withHistory } from './branches/history.js';
-import type { History } from './branches/history.js';
-import { Timeline } from './branches/timeline.js';
-import { linkOf } from './database/link.js';
-import type { Link } from './database/link.js';
-import { withSession } from './database/session.js';
-import type { Session } from './database/session.js';
-import { outOfOrder, readState, sourceMigrations, squashStatusOf } from './database/state.js';
-import type { SquashStatus } from './database/state.js';
-import type { Host } from './host.js';
-import type { StatusOptions } from './options.js';
-import { selectContexts } from './select-contexts.js';
+import { selectContexts } from '../workspace/select-contexts.js';
 
 /** A row in the history table with no migration here. */
 export interface UnknownMigration {

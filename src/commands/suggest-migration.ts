@@ -1,19 +1,19 @@
+import { nameOfId } from '../analysis/chain.js';
 import type { Change } from '../analysis/changes.js';
 import { diffModels } from '../analysis/diff.js';
 import { classNameOf, suggestDescription } from '../analysis/naming.js';
-import { nameOfId } from '../analysis/chain.js';
 import { EfcoreError } from '../base/errors.js';
+import { keepsToOne } from '../branches/authorship.js';
+import { Reader } from '../branches/cached-reader.js';
+import { withHistory } from '../branches/git-history.js';
+import type { Host } from '../contract/host.js';
+import type { SuggestOptions } from '../contract/options.js';
+import { standingOf } from '../rewrite/branch-migrations.js';
+import { checkedDescription, nameByPattern, namespaceOf } from '../rewrite/name-migration.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
+import { oneContext } from '../workspace/select-contexts.js';
 import { openWorkspace } from '../workspace/workspace.js';
-import { keepsToOne } from './branches/authorship.js';
-import { withHistory } from './branches/history.js';
-import { Reader } from './branches/reader.js';
-import type { Host } from './host.js';
-import type { SuggestOptions } from './options.js';
-import { checkedDescription, nameByPattern, namespaceOf } from './rewrite/name-migration.js';
-import { standingOf } from './rewrite/standing.js';
-import { oneContext } from './select-contexts.js';
 
 export interface Suggestion {
   readonly name: string;

@@ -1,19 +1,19 @@
 import { uniqueBy } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
+import { Timeline } from '../branches/context-timeline.js';
+import { findBranch, withHistory } from '../branches/git-history.js';
+import type { Host } from '../contract/host.js';
+import type { VerifyOptions } from '../contract/options.js';
+import { databaseKey, linkOf, linksToChange } from '../deployment/context-database.js';
+import { withSession } from '../deployment/session.js';
+import type { Session } from '../deployment/session.js';
+import { earlierLinks, linksSharing } from '../deployment/shared-database.js';
+import { checkChain } from '../rehearsal/chain-checks.js';
+import type { Check } from '../rehearsal/chain-checks.js';
+import { checkDrift } from '../rehearsal/drift.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
-import { findBranch, withHistory } from './branches/history.js';
-import { Timeline } from './branches/timeline.js';
-import { databaseKey, linkOf, linksToChange } from './database/link.js';
-import { withSession } from './database/session.js';
-import type { Session } from './database/session.js';
-import { earlierLinks, linksSharing } from './database/sharing.js';
-import type { Host } from './host.js';
-import type { VerifyOptions } from './options.js';
-import { checkChain } from './scratch/chain-checks.js';
-import type { Check } from './scratch/chain-checks.js';
-import { checkDrift } from './scratch/drift.js';
-import { selectContexts } from './select-contexts.js';
+import { selectContexts } from '../workspace/select-contexts.js';
 
 export interface VerifyResult {
   /** False when a check failed. */

@@ -1,8 +1,8 @@
 import { hostname } from 'node:os';
 import { EfcoreError } from '../base/errors.js';
 import type { TableName } from '../model/model.js';
-import type { Provider } from '../model/provider.js';
-import type { Select } from './catalog/catalog.js';
+import type { Provider } from '../sql/providers.js';
+import type { Select } from './catalog.js';
 
 /** Which database a connection string means. It holds no credentials. */
 export interface Address {

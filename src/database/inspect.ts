@@ -1,15 +1,15 @@
 import { groupBy } from '../base/collections.js';
-import type { Provider } from '../model/provider.js';
-import { tableKeyOf } from '../model/schema.js';
-import type { Rows, SchemaObject } from '../model/schema.js';
-import { tableIn } from '../model/sql-names.js';
-import { textOf } from './catalog/catalog.js';
-import type { Catalog } from './catalog/catalog.js';
-import { mysqlCatalog } from './catalog/mysql.js';
-import { postgresCatalog, postgresGrants } from './catalog/postgres.js';
-import { sqliteCatalog } from './catalog/sqlite.js';
-import { sqlServerCatalog } from './catalog/sqlserver.js';
+import { tableKeyOf } from '../model/database-schema.js';
+import type { Rows, SchemaObject } from '../model/database-schema.js';
+import { tableIn } from '../sql/names.js';
+import type { Provider } from '../sql/providers.js';
+import { textOf } from './catalog.js';
+import type { Catalog } from './catalog.js';
 import type { Address, Driver } from './database.js';
+import { mysqlCatalog } from './mysql/catalog.js';
+import { postgresCatalog, postgresGrants } from './postgres/catalog.js';
+import { sqliteCatalog } from './sqlite/catalog.js';
+import { sqlServerCatalog } from './sqlserver/catalog.js';
 
 const CATALOGS: Readonly<Record<Provider, Catalog>> = {
   Sqlite: sqliteCatalog,

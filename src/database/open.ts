@@ -1,13 +1,13 @@
 import { EfcoreError, messageOf } from '../base/errors.js';
 import { redact } from '../base/secrets.js';
-import type { Provider } from '../model/provider.js';
+import type { Provider } from '../sql/providers.js';
 import { describeAddress } from './database.js';
 import type { Database, Driver } from './database.js';
 import { Keywords } from './keywords.js';
-import { mysqlDatabase } from './mysql.js';
-import { postgresDatabase } from './postgres.js';
-import { sqliteDatabase } from './sqlite.js';
-import { sqlServerDatabase } from './sqlserver.js';
+import { mysqlDatabase } from './mysql/driver.js';
+import { postgresDatabase } from './postgres/driver.js';
+import { sqliteDatabase } from './sqlite/driver.js';
+import { sqlServerDatabase } from './sqlserver/driver.js';
 
 const OPENERS: Readonly<
   Record<Provider, (keywords: Keywords, folder: string, env: NodeJS.ProcessEnv) => Database>

@@ -1,8 +1,8 @@
 import { folderWith } from '../../test/fixtures';
-import { runCommand } from '../cli/run-command';
+import { runCommand } from '../dispatch/run-command';
 import { executorOf } from './execute';
 
-jest.mock('../cli/run-command', () => ({ runCommand: jest.fn(async () => 0) }));
+jest.mock('../dispatch/run-command', () => ({ runCommand: jest.fn(async () => 0) }));
 
 async function runAmong(executors, options = {}) {
   const projects = Object.fromEntries(

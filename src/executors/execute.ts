@@ -4,10 +4,10 @@ import type { ExecutorContext } from '@nx/devkit';
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { decode } from '../base/text.js';
-import type { CommandName } from '../cli/commands.js';
-import { FLAGS } from '../cli/flags.generated.js';
-import { asEfcoreError, finish, runCommand } from '../cli/run-command.js';
-import { terminalHost } from '../cli/terminal.js';
+import type { CommandName } from '../dispatch/commands.js';
+import { FLAGS } from '../dispatch/flags.generated.js';
+import { asEfcoreError, finish, runCommand } from '../dispatch/run-command.js';
+import { terminalHost } from '../dispatch/terminal.js';
 import { CONFIG_FILE, parseConfig } from '../workspace/config.js';
 
 export type Executor = (

@@ -3,11 +3,11 @@ import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js'
 import { z } from 'zod';
 import type { ZodRawShape } from 'zod';
 import type { EfcoreError } from '../base/errors.js';
-import { COMMANDS } from '../cli/commands.js';
-import { FLAGS } from '../cli/flags.generated.js';
-import { asEfcoreError } from '../cli/run-command.js';
-import type { Host } from '../commands/host.js';
 import { suggestMigration } from '../commands/suggest-migration.js';
+import type { Host } from '../contract/host.js';
+import { COMMANDS } from '../dispatch/commands.js';
+import { FLAGS } from '../dispatch/flags.generated.js';
+import { asEfcoreError } from '../dispatch/run-command.js';
 import { jsonDocument } from '../report/document.js';
 
 type Run = (options: object) => Promise<{ readonly result: object; readonly refusal?: EfcoreError }>;

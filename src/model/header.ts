@@ -1,6 +1,6 @@
+import type { Provider } from '../sql/providers.js';
 import { STRING_LITERAL, withoutComments } from './csharp/lexical.js';
 import { stringValue } from './csharp/literals.js';
-import type { Provider } from './provider.js';
 
 /** What the top of a snapshot, Designer or migration says about itself. */
 export interface Header {

@@ -1,9 +1,9 @@
 /** What a squash leaves beside the migrations, so that databases from before it can still be brought up. */
 import { unreadable } from '../base/errors.js';
 import * as z from '../base/zod.js';
-import type { HistoryTable } from './history-table.js';
-import { PROVIDERS } from './provider.js';
-import { scriptOf, statementsOf } from './sql-script.js';
+import type { HistoryTable } from '../sql/history-table.js';
+import { PROVIDERS } from '../sql/providers.js';
+import { scriptOf, statementsOf } from '../sql/script.js';
 
 export const RECORD_VERSION = 1;
 

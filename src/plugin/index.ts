@@ -2,14 +2,14 @@ import type { CreateDependencies, CreateNodes, DependencyType, TargetConfigurati
 import { groupBy, unique, uniqueBy } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { folderOf, isWithin, shownPath } from '../base/paths.js';
-import { FLAGS } from '../cli/flags.generated.js';
-import { discoveryWarnings } from '../commands/select-contexts.js';
+import { FLAGS } from '../dispatch/flags.generated.js';
 import { isProjectFileName } from '../model/migration/file-names.js';
 import type { DbContext } from '../workspace/context.js';
 import { discover } from '../workspace/discover.js';
 import { isSourcePath, textReader, walkFiles } from '../workspace/files.js';
 import { closureOf, readProjects } from '../workspace/projects.js';
 import type { Project } from '../workspace/projects.js';
+import { discoveryWarnings } from '../workspace/select-contexts.js';
 import { projectNames } from './project-names.js';
 
 interface Inferred {

@@ -1,7 +1,7 @@
 import { isBlocking } from '../analysis/level.js';
 import { unique } from '../base/collections.js';
 import { listOf } from '../base/text.js';
-import type { BranchReport } from '../commands/branches/survey.js';
+import type { BranchReport } from '../branches/scan-branches.js';
 import type { ScanResult } from '../commands/scan.js';
 
 export interface Advice {

@@ -1,11 +1,11 @@
 /** The short reports of seed, reset, script, backup and restore. */
 import { plural } from '../base/text.js';
 import type { BackupResult, BackupSummary } from '../commands/backup.js';
-import type { SeedRun } from '../commands/database/seeding.js';
 import type { ResetResult } from '../commands/reset.js';
 import type { RestoreResult } from '../commands/restore.js';
 import type { ScriptResult } from '../commands/script.js';
 import type { SeedResult } from '../commands/seed.js';
+import type { SeedRun } from '../deployment/seeding.js';
 import type { Page } from './page.js';
 
 function writeRuns(page: Page, runs: readonly SeedRun[]): void {

@@ -1,8 +1,8 @@
 import { uniqueBy } from '../base/collections.js';
 import { plural } from '../base/text.js';
-import type { ContextDeployment } from '../commands/database/deployment.js';
-import type { TenantDeployment } from '../commands/database/tenants.js';
 import type { DeployResult } from '../commands/deploy.js';
+import type { ContextDeployment } from '../deployment/deployment.js';
+import type { TenantDeployment } from '../deployment/tenants.js';
 import type { Page } from './page.js';
 
 function summarise(contexts: readonly ContextDeployment[]): string {

@@ -1,9 +1,9 @@
 import { isBlocking, LEVELS } from '../analysis/level.js';
-import { acceptComment } from '../analysis/lint/acceptance.js';
-import type { Finding } from '../analysis/lint/run-rules.js';
 import { groupBy } from '../base/collections.js';
 import { plural } from '../base/text.js';
 import type { LintResult } from '../commands/lint.js';
+import { acceptComment } from '../lint/acceptance.js';
+import type { Finding } from '../lint/run-rules.js';
 import type { Page } from './page.js';
 
 /** Past this count the report lists only the first blocking findings, unless it is verbose. */

@@ -4,7 +4,7 @@ import { isBlocking, rankOf } from '../analysis/level.js';
 import { placeOf } from '../analysis/overlaps.js';
 import type { EfcoreError } from '../base/errors.js';
 import { plural } from '../base/text.js';
-import type { Overlap } from '../commands/branches/grade.js';
+import type { Overlap } from '../branches/grade.js';
 import type { ConflictsResult } from '../commands/conflicts.js';
 import type { LintResult } from '../commands/lint.js';
 import type { ScanResult } from '../commands/scan.js';

@@ -4,7 +4,7 @@ import type { MergeDriverResult } from '../commands/merge-driver.js';
 import type { MigrationResult } from '../commands/migration.js';
 import type { ContextRebase, RebaseSnapshotResult } from '../commands/rebase-snapshot.js';
 import type { RecoverResult } from '../commands/recover.js';
-import type { CarriedStatement } from '../commands/rewrite/replacement.js';
+import type { CarriedStatement } from '../rewrite/replacement.js';
 import { writeFindings } from './lint.js';
 import type { Page } from './page.js';
 

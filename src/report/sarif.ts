@@ -4,7 +4,7 @@ import type { Level } from '../analysis/level.js';
 import { describeClash } from '../analysis/overlaps.js';
 import { uniqueBy } from '../base/collections.js';
 import type { EfcoreError } from '../base/errors.js';
-import type { BranchReport } from '../commands/branches/survey.js';
+import type { BranchReport } from '../branches/scan-branches.js';
 import type { ConflictsResult } from '../commands/conflicts.js';
 import type { LintResult } from '../commands/lint.js';
 import type { ScanResult } from '../commands/scan.js';

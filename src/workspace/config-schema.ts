@@ -1,5 +1,5 @@
 import * as z from '../base/zod.js';
-import { PROVIDERS } from '../model/provider.js';
+import { PROVIDERS } from '../sql/providers.js';
 
 const text = z.string().check(z.minLength(1));
 const textOr = (value: string): z.ZodMiniDefault<typeof text> => z._default(text, value);

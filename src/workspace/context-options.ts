@@ -3,7 +3,7 @@ import { lastSegment } from '../base/text.js';
 import { closingOf, codeOnly, STRING_LITERAL, withoutComments } from '../model/csharp/lexical.js';
 import { stringValue } from '../model/csharp/literals.js';
 import type { TableName } from '../model/model.js';
-import type { Provider } from '../model/provider.js';
+import type { Provider } from '../sql/providers.js';
 import { closureOf } from './projects.js';
 import type { Project } from './projects.js';
 

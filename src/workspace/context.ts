@@ -1,6 +1,6 @@
 import { shownPath } from '../base/paths.js';
 import type { TableName } from '../model/model.js';
-import type { Provider } from '../model/provider.js';
+import type { Provider } from '../sql/providers.js';
 import type { Project } from './projects.js';
 
 /** A DbContext with one set of migrations. A class that has migrations in three projects is three contexts. */

@@ -3,7 +3,7 @@ import { folderOf, foldersUpFrom, fileNameOf } from '../base/paths.js';
 import { HEADER_BYTES, providerOfSnapshot, readHeader } from '../model/header.js';
 import type { Header } from '../model/header.js';
 import { idInName, isDesignerName, isSnapshotName } from '../model/migration/file-names.js';
-import type { Provider } from '../model/provider.js';
+import type { Provider } from '../sql/providers.js';
 import type { ReadText } from './files.js';
 import { bareProject, projectFinder } from './projects.js';
 import type { Project } from './projects.js';

@@ -6,7 +6,7 @@ import { withClassName } from '../../model/migration/source.js';
 import type { Body, MigrationSource, Passage } from '../../model/migration/source.js';
 import { EMPTY_MODEL } from '../../model/model.js';
 import type { Model } from '../../model/model.js';
-import type { Provider } from '../../model/provider.js';
+import type { Provider } from '../../sql/providers.js';
 import { objectKey, pathOf } from '../changes.js';
 import type { Change } from '../changes.js';
 import { itemisedChanges } from '../diff.js';
@@ -16,7 +16,7 @@ import { rebuildsOnSqlite, stepsOf } from '../steps.js';
 import { combine, passagesNaming } from './combine.js';
 import type { Obstacle } from './combine.js';
 import { tablesWithOwnRows } from './edits.js';
-import { structuralFaults } from './structure.js';
+import { structuralFaults } from './structural-faults.js';
 
 /** The models that some migrations lead from and to. */
 export interface Stretch {

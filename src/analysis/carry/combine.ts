@@ -2,7 +2,7 @@ import { isPresent } from '../../base/collections.js';
 import type { Operation } from '../../model/migration/operations.js';
 import type { Passage } from '../../model/migration/source.js';
 import type { Model } from '../../model/model.js';
-import { mentions } from '../../model/sql-acts.js';
+import { mentions } from '../../sql/acts.js';
 import { ownerKey, pathOf, subjectOf, verbOf } from '../changes.js';
 import type { Change } from '../changes.js';
 import { changesOf, Reach } from '../effects.js';

@@ -5,7 +5,7 @@ import type { Operation } from '../../model/migration/operations.js';
 import { EMPTY_MODEL } from '../../model/model.js';
 import type { Model } from '../../model/model.js';
 import { readOutline } from '../../model/outline/outline.js';
-import type { BlockCache } from '../../model/snapshot/shared.js';
+import type { BlockCache } from '../../model/snapshot/block-cache.js';
 import { readModel } from '../../model/snapshot/read-model.js';
 import { subjectOf, verbOf } from '../changes.js';
 import { itemisedChanges } from '../diff.js';

@@ -1,10 +1,10 @@
 /** The SQL that gives a database made by the squash what the old migrations gave theirs. */
 import { groupBy, isPresent } from '../../base/collections.js';
-import type { Provider } from '../../model/provider.js';
-import { keyOfObject, pathOfObject, tableKeyOf } from '../../model/schema.js';
-import type { Rows, SchemaObject, SchemaSubject } from '../../model/schema.js';
-import { mentions } from '../../model/sql-acts.js';
-import { hasSchemas, nameIn, tableIn, textIn } from '../../model/sql-names.js';
+import { keyOfObject, pathOfObject, tableKeyOf } from '../../model/database-schema.js';
+import type { Rows, SchemaObject, SchemaSubject } from '../../model/database-schema.js';
+import { mentions } from '../../sql/acts.js';
+import { hasSchemas, nameIn, tableIn, textIn } from '../../sql/names.js';
+import type { Provider } from '../../sql/providers.js';
 import type { SchemaDifference } from '../schema-diff.js';
 
 /** A database's objects, and its rows by table key. */

@@ -1,11 +1,11 @@
 /** What it takes to bring a database from before a squash to the squashed migration. */
 import { unique } from '../../base/collections.js';
-import { hasAnyOf, replacingRows } from '../../model/history-table.js';
-import type { Provider } from '../../model/provider.js';
-import { textIn } from '../../model/sql-names.js';
-import { BEGIN, COMMIT, isTransactionMark } from '../../model/sql-script.js';
 import { historyOf } from '../../model/squash-record.js';
 import type { SquashRecord } from '../../model/squash-record.js';
+import { hasAnyOf, replacingRows } from '../../sql/history-table.js';
+import { textIn } from '../../sql/names.js';
+import type { Provider } from '../../sql/providers.js';
+import { BEGIN, COMMIT, isTransactionMark } from '../../sql/script.js';
 
 export interface Squash extends SquashRecord {
   /** The statements of a replaced migration. */

@@ -1,9 +1,9 @@
 /** The raw SQL of the migrations that a squash replaces, as far as its text tells. */
 import type { Operation } from '../../model/migration/operations.js';
-import type { Provider } from '../../model/provider.js';
-import { sqlActsOf } from '../../model/sql-acts.js';
-import { statementsOf } from '../../model/sql-script.js';
-import { sqlCode } from '../../model/sql.js';
+import { sqlActsOf } from '../../sql/acts.js';
+import { sqlCode } from '../../sql/code.js';
+import type { Provider } from '../../sql/providers.js';
+import { statementsOf } from '../../sql/script.js';
 import { sameName, stepsOf } from '../steps.js';
 
 export const rawSqlIn = (operations: readonly Operation[]): string[] =>

@@ -4,10 +4,10 @@ import { rejectConflictMarkers } from '../../base/text.js';
 import { codeOnly } from '../csharp/lexical.js';
 import { parseClasses, parseStatements } from '../csharp/parser.js';
 import type { Method, Statement } from '../csharp/syntax.js';
+import { sharedOf } from './block-cache.js';
+import type { BlockCache } from './block-cache.js';
 import { chainsOf } from './chains.js';
 import type { Chain } from './chains.js';
-import { sharedOf } from './shared.js';
-import type { BlockCache } from './shared.js';
 
 const BUILDER = 'modelBuilder';
 const PLACEHOLDER = '__blocks';

@@ -1,11 +1,11 @@
 import { getOrAdd } from '../../base/collections.js';
 import { tableKey } from '../model.js';
 import type { Column, Facets, TableName } from '../model.js';
+import type { Shared } from './block-cache.js';
 import { allowsNull, isGeneratedByClient } from './clr-types.js';
 import type { Entity, Property, Structure } from './entities.js';
 import type { Hierarchy } from './hierarchy.js';
 import type { Settings } from './settings.js';
-import type { Shared } from './shared.js';
 
 /** One entity's share of one table. */
 export interface Mapping {

@@ -1,10 +1,12 @@
 import { getOrAdd, unique } from '../../base/collections.js';
 import { compareText } from '../../base/text.js';
+import type { Provider } from '../../sql/providers.js';
 import { stringOf } from '../csharp/syntax.js';
 import { HEADER_BYTES, providerOfSnapshot } from '../header.js';
 import { tableKey } from '../model.js';
 import type { Model, Sequence } from '../model.js';
-import type { Provider } from '../provider.js';
+import { sharedOf } from './block-cache.js';
+import type { BlockCache, Shared } from './block-cache.js';
 import { readChains } from './blocks.js';
 import type { Chain } from './chains.js';
 import { ColumnMapper } from './columns.js';
@@ -12,8 +14,6 @@ import { readEntity } from './entities.js';
 import type { Entity, Structure } from './entities.js';
 import { Hierarchy } from './hierarchy.js';
 import { Settings } from './settings.js';
-import { sharedOf } from './shared.js';
-import type { BlockCache, Shared } from './shared.js';
 import { TableBuilder } from './tables.js';
 
 const JSON_TYPES: Readonly<Record<Provider, string>> = {

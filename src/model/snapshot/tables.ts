@@ -3,11 +3,11 @@ import { compareText, lastSegment } from '../../base/text.js';
 import { render } from '../csharp/syntax.js';
 import { tableKey } from '../model.js';
 import type { CheckConstraint, Column, ForeignKey, Index, Key, Table, TableName } from '../model.js';
+import type { Shared } from './block-cache.js';
 import type { ColumnMapper, Mapping } from './columns.js';
 import type { Entity, Relationship } from './entities.js';
 import type { Hierarchy } from './hierarchy.js';
 import type { Settings } from './settings.js';
-import type { Shared } from './shared.js';
 
 interface Draft {
   readonly table: TableName;

@@ -1,0 +1,92 @@
+import type { Change } from '../analysis/changes.js';
+import { itemisedChanges } from '../analysis/diff.js';
+import { effectOf } from '../analysis/effects.js';
+import type { Effect } from '../analysis/effects.js';
+import { findClashes } from '../analysis/overlaps.js';
+import type { Clash } from '../analysis/overlaps.js';
+import { withoutShared } from '../analysis/shared-migrations.js';
+import { getOrAdd } from '../base/collections.js';
+import { EfcoreError } from '../base/errors.js';
+import type { StoredFile } from '../git/checkouts.js';
+import type { Model } from '../model/model.js';
+import type { Reader } from './cached-reader.js';
+import { holds } from './locate-context.js';
+import type { ContextState, StoredMigration } from './locate-context.js';
+
+/** One side of a three-way comparison: what became of a context between a base and a tip. */
+export interface Side {
+  readonly name: string;
+  readonly base: ContextState;
+  readonly tip: ContextState;
+  readonly changes: readonly Change[];
+  /** The migrations that the base lacks, oldest first. A squash brings nothing new, and is not among them. */
+  readonly added: readonly StoredMigration[];
+}
+
+/** Reads and compares the states of one context. Each distinct file is parsed once. */
+export class Sides {
+  private readonly diffs = new Map<string, Promise<readonly Change[]>>();
+  private readonly effects = new Map<string, Promise<Effect>>();
+
+  constructor(private readonly reader: Reader) {}
+
+  modelOf(file: StoredFile | null, label: string): Promise<Model> {
+    return this.reader.modelOf(file, label);
+  }
+
+  /** A migration that cannot be read may do anything, which is what an incomplete effect says. */
+  effectOf({ id, code }: StoredMigration): Promise<Effect> {
+    return getOrAdd(this.effects, `${id}\0${code?.id ?? ''}`, async () => {
+      try {
+        return effectOf(id, code ? (await this.reader.migrationOf(code)).up : []);
+      } catch (error) {
+        if (error instanceof EfcoreError && error.code === 'unreadable-file') return effectOf(id, []);
+        throw error;
+      }
+    });
+  }
+
+  changesBetween(before: ContextState, after: ContextState): Promise<readonly Change[]> {
+    if (before.snapshot?.id === after.snapshot?.id) return Promise.resolve([]);
+    return getOrAdd(this.diffs, `${before.snapshot?.id ?? ''}\0${after.snapshot?.id ?? ''}`, async () =>
+      itemisedChanges(
+        await this.modelOf(before.snapshot, before.label),
+        await this.modelOf(after.snapshot, after.label),
+      ),
+    );
+  }
+
+  async between(name: string, base: ContextState, tip: ContextState): Promise<Side> {
+    const added = [...tip.migrations.values()].filter(
+      ({ id }) => !base.migrations.has(id) && !tip.squashes.has(id),
+    );
+    return { name, base, tip, added, changes: await this.changesBetween(base, tip) };
+  }
+
+  /** The side's changes, less those from migrations that one of `holders` has too. */
+  async unshared(side: Side, holders: readonly Side[]): Promise<readonly Change[]> {
+    const isShared = ({ id }: StoredMigration): boolean => holders.some(({ tip }) => holds(tip, id));
+    const shared = side.added.filter(isShared);
+    if (shared.length === 0) return side.changes;
+
+    const effectsOf = (migrations: StoredMigration[]): Promise<Effect[]> =>
+      Promise.all(migrations.map((migration) => this.effectOf(migration)));
+    const designer = shared.at(-1)?.designer;
+    return withoutShared(side.changes, {
+      shared: await effectsOf(shared),
+      rest: await effectsOf(side.added.filter((migration) => !isShared(migration))),
+      sinceShared: designer ? await this.changesBetween({ ...side.tip, snapshot: designer }, side.tip) : null,
+      otherChanges: holders.flatMap(({ changes }) => changes),
+    });
+  }
+
+  /** Where two sides meet. Migrations that `published` holds are neither's to bring. */
+  async clashes(ours: Side, theirs: Side, published: readonly Side[] = []): Promise<Clash[]> {
+    const ourChanges = await this.unshared(ours, [theirs, ...published]);
+    if (ourChanges.length === 0) return [];
+    return findClashes(ourChanges, await this.unshared(theirs, [ours, ...published]), [
+      ours.name,
+      theirs.name,
+    ]);
+  }
+}

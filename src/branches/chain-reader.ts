@@ -1,0 +1,60 @@
+import type { Chain, ChainEntry } from '../analysis/chain.js';
+import { EfcoreError } from '../base/errors.js';
+import { conflictLineIn } from '../base/text.js';
+import type { StoredFile } from '../git/checkouts.js';
+import { textOf } from './cached-reader.js';
+import type { Reader } from './cached-reader.js';
+import type { StoredMigration } from './locate-context.js';
+
+function once<T>(make: () => Promise<T>): () => Promise<T> {
+  let made: Promise<T> | undefined;
+  return () => (made ??= make());
+}
+
+/** Gives stored files to the analysis as a chain, and keeps a record of those that could not be read. */
+export class ChainReader {
+  /** The line of the first conflict marker, by file. */
+  readonly markers = new Map<string, number>();
+  /** Other faults, by file. */
+  readonly failures = new Map<string, EfcoreError>();
+
+  constructor(private readonly reader: Reader) {}
+
+  entryOf({ id, code, designer, declared }: StoredMigration): ChainEntry {
+    return {
+      ...{ id, codePath: code?.path ?? null, designerPath: designer?.path ?? null, isDeclared: declared },
+      code: this.reading(code, async (file) => ({
+        path: file.path,
+        migration: await this.reader.migrationOf(file),
+        text: await textOf(file),
+      })),
+      designer: this.reading(designer, (file) => this.reader.modelOf(file)),
+    };
+  }
+
+  chainOf(snapshot: StoredFile | null, migrations: readonly StoredMigration[]): Chain {
+    return {
+      entries: migrations.map((migration) => this.entryOf(migration)),
+      snapshotPath: snapshot?.path ?? null,
+      snapshot: this.reading(snapshot ?? undefined, (file) => this.reader.modelOf(file)),
+    };
+  }
+
+  private reading<T>(
+    file: StoredFile | undefined,
+    read: (file: StoredFile) => Promise<T>,
+  ): () => Promise<T | null> {
+    return once(async () => {
+      if (!file) return null;
+      try {
+        return await read(file);
+      } catch (error) {
+        if (!(error instanceof EfcoreError) || error.code !== 'unreadable-file') throw error;
+        const line = conflictLineIn(await textOf(file));
+        if (line === null) this.failures.set(file.path, error);
+        else this.markers.set(file.path, line);
+        return null;
+      }
+    });
+  }
+}

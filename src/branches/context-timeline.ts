@@ -1,0 +1,89 @@
+import { getOrAdd, unique } from '../base/collections.js';
+import type { Branch } from '../git/branches.js';
+import type { StoredFile } from '../git/checkouts.js';
+import { summaryOf } from '../workspace/context.js';
+import type { DbContext } from '../workspace/context.js';
+import type { Workspace } from '../workspace/workspace.js';
+import type { History } from './git-history.js';
+import { ContextLocator, holds, NO_STATE } from './locate-context.js';
+import type { ContextState, StoredMigration } from './locate-context.js';
+
+/** One context's files through the history of a repository. It parses none of them. */
+export class Timeline {
+  readonly locator: ContextLocator;
+  private readonly states = new Map<string, Promise<ContextState>>();
+  private published: Promise<ReadonlyMap<string, StoredFile | undefined>> | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly history: History,
+    private readonly context: DbContext,
+  ) {
+    this.locator = new ContextLocator(
+      context,
+      workspace.contexts.filter((other) => other !== context),
+      history.here,
+      history.headers,
+    );
+  }
+
+  readonly stateAt = (commit: string | null): Promise<ContextState> => {
+    if (commit === null) return Promise.resolve(NO_STATE);
+    const { checkouts, target } = this.history;
+    const name = commit === target.commit ? target.ref : commit.slice(0, 10);
+    return getOrAdd(this.states, commit, () => this.locator.stateOf(checkouts.commit(commit, name)));
+  };
+
+  stateOf(branch: Branch): Promise<ContextState> {
+    return this.locator.stateOf(this.history.checkoutOf(branch));
+  }
+
+  stateHere(): Promise<ContextState> {
+    return this.locator.stateOf(this.history.here);
+  }
+
+  /** Those that no target, main branch, release branch or tag holds. */
+  async unpublished(migrations: readonly StoredMigration[]): Promise<StoredMigration[]> {
+    if (migrations.length === 0) return [];
+    const published = await this.publishedMigrations();
+    const target = await this.stateAt(this.history.target.commit);
+    return migrations.filter(({ id }) => !published.has(id) && !holds(target, id));
+  }
+
+  /** The state in which the branch left the target. */
+  baseOf({ tips }: Pick<Branch, 'tips'>): Promise<ContextState> {
+    return this.stateAt(this.history.graph.forkOf(tips, this.history.merged).base);
+  }
+
+  async ownMigrations(branch: Branch): Promise<StoredMigration[]> {
+    const base = await this.baseOf(branch);
+    const { migrations, squashes } = await this.stateOf(branch);
+    return this.unpublished(
+      [...migrations.values()].filter(({ id }) => !base.migrations.has(id) && !squashes.has(id)),
+    );
+  }
+
+  /** The file of each by id, as the target has it if it does. */
+  publishedMigrations(): Promise<ReadonlyMap<string, StoredFile | undefined>> {
+    return (this.published ??= this.readPublished());
+  }
+
+  private async readPublished(): Promise<ReadonlyMap<string, StoredFile | undefined>> {
+    const { publishing, target, checkouts } = this.history;
+    const filesIn = (states: readonly ContextState[]): Map<string, StoredFile | undefined> =>
+      new Map(
+        unique(states.map(({ migrations }) => migrations)).flatMap((migrations) =>
+          [...migrations.values()].map(({ id, code }) => [id, code] as const),
+        ),
+      );
+    // Years of release tags change seldom, and take long to read.
+    const key = ['published', summaryOf(this.context), publishing];
+    const known = this.workspace.cache.get(key) as [string, StoredFile | null][] | undefined;
+    const released = known ?? [...filesIn(await Promise.all(publishing.map(this.stateAt)))];
+    if (!known && publishing.length > 0) this.workspace.cache.set(key, released);
+    return new Map([
+      ...released.map(([id, file]) => [id, file ? checkouts.blob(file.path, file.id) : undefined] as const),
+      ...filesIn([await this.stateAt(target.commit)]),
+    ]);
+  }
+}

@@ -1,0 +1,45 @@
+import { getOrAdd } from '../base/collections.js';
+import { decode } from '../base/text.js';
+import type { StoredFile } from '../git/checkouts.js';
+import { HEADER_BYTES, readHeader } from '../model/header.js';
+import type { Header } from '../model/header.js';
+import type { Cache } from '../workspace/cache.js';
+
+/** Nearly every header fits, and a small piece keeps thousands of them cheap. */
+const USUAL_HEADER_BYTES = 2048;
+const MOST_KEPT = 50_000;
+const KEY = ['headers'];
+
+/** The headers of stored files. git gives only whole blobs, so those of blobs are kept between runs. */
+export class Headers {
+  private readonly reading = new Map<string, Promise<Header>>();
+  private known: Map<string, Header> | undefined;
+  private hasGrown = false;
+
+  constructor(private readonly cache: Cache) {}
+
+  of(file: StoredFile): Header | Promise<Header> {
+    const known = (this.known ??= new Map(this.cache.get(KEY) as [string, Header][] | undefined));
+    return (
+      known.get(file.id) ??
+      getOrAdd(this.reading, file.id, async () => {
+        const bytes = await file.read();
+        const read = (length: number): Header => ({
+          ...readHeader(decode(bytes.subarray(0, length), true).text),
+          namespaces: [],
+        });
+        const short = read(USUAL_HEADER_BYTES);
+        const header =
+          short.context !== null && (short.isSnapshot || short.migrationId !== null)
+            ? short
+            : read(HEADER_BYTES);
+        if (file.isBlob) this.hasGrown = known.set(file.id, header).size > 0;
+        return header;
+      })
+    );
+  }
+
+  save(): void {
+    if (this.hasGrown) this.cache.set(KEY, [...(this.known ?? [])].slice(-MOST_KEPT));
+  }
+}

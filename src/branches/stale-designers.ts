@@ -1,0 +1,99 @@
+import { itemisedChanges } from '../analysis/diff.js';
+import { findClashes } from '../analysis/overlaps.js';
+import type { Clash } from '../analysis/overlaps.js';
+import { changesUnknownTo, createdTwice } from '../analysis/stale-designer.js';
+import { unique } from '../base/collections.js';
+import type { Branch } from '../git/branches.js';
+import type { Fork } from '../git/commit-graph.js';
+import { EMPTY_MODEL } from '../model/model.js';
+import type { Side, Sides } from './branch-diff.js';
+import type { History } from './git-history.js';
+import type { ContextState, StoredMigration } from './locate-context.js';
+
+export interface StaleInput {
+  readonly history: History;
+  readonly sides: Sides;
+  readonly stateAt: (commit: string | null) => Promise<ContextState>;
+  readonly branch: Branch;
+  readonly fork: Fork;
+  readonly side: Side;
+  readonly target: Side;
+  readonly own: readonly StoredMigration[];
+}
+
+export interface Staleness {
+  /** The ids of migrations whose Designers lack changes of the target's that the branch has merged. */
+  readonly migrations: readonly string[];
+  readonly clashes: readonly Clash[];
+}
+
+/** The branch's commits that went into a merge, oldest first. */
+function commitsBeforeMerges({ history: { graph }, branch, fork }: StaleInput): string[] {
+  const merges = [branch.tips, ...[...fork.commits].map((commit) => graph.parentsOf(commit))];
+  const parents = merges.filter(({ length }) => length > 1).flat();
+  return unique(parents.filter((commit) => fork.commits.has(commit))).sort(
+    (a, b) => graph.positionOf(b) - graph.positionOf(a),
+  );
+}
+
+/** The branch as it was when it had this Designer and had not yet merged the target, if it ever was. */
+async function sideBeforeMerge(
+  input: StaleInput,
+  { id, designer }: StoredMigration,
+  commits: readonly string[],
+): Promise<Side | null> {
+  const { history, sides, stateAt, side } = input;
+  for (const commit of commits) {
+    const state = await stateAt(commit);
+    const earlier = state.migrations.get(id)?.designer;
+    if (!earlier || !designer) continue;
+    const migrations = new Map([...state.migrations].filter(([other]) => other <= id));
+    const then = { ...state, snapshot: earlier, migrations };
+    if ((await sides.changesBetween(then, { ...side.tip, snapshot: designer })).length > 0) continue;
+    const base = await stateAt(history.graph.forkOf([commit], history.merged).base);
+    return base.snapshot?.id === side.base.snapshot?.id ? null : sides.between(side.name, base, then);
+  }
+  return null;
+}
+
+/**
+ * Merging the target moves the merge base, and so hides the target's changes from a plain comparison, while
+ * the branch's migrations remain as they were written. This grades them as if the merge had not happened.
+ */
+export async function findStaleDesigners(input: StaleInput): Promise<Staleness> {
+  const { sides, side, target, own } = input;
+  if (own.length === 0) return { migrations: [], clashes: [] };
+  const labels = [side.name, target.name] as const;
+  const base = await sides.modelOf(side.base.snapshot, side.base.label);
+  const effects = await Promise.all(side.added.map((migration) => sides.effectOf(migration)));
+  const commits = commitsBeforeMerges(input);
+
+  const migrations: string[] = [];
+  const clashes: Clash[] = [];
+  for (const migration of own) {
+    if (!migration.designer) continue;
+    const before = await sideBeforeMerge(input, migration, commits);
+    if (before) {
+      const missed = await sides.between(target.name, before.base, side.base);
+      if ((await sides.unshared(missed, [before])).length === 0) continue;
+      clashes.push(
+        ...(await sides.clashes(before, await sides.between(target.name, before.base, target.tip))),
+      );
+    } else {
+      const designer = await sides.modelOf(migration.designer, side.tip.label);
+      const missed = changesUnknownTo({ designer, base, changes: side.changes, effects });
+      if (missed.length === 0) continue;
+      const { changes, complete } = await sides.effectOf(migration);
+      clashes.push(...findClashes(complete ? changes : [...side.changes, ...changes], missed, labels));
+    }
+    migrations.push(migration.id);
+  }
+
+  // When both made the very same change, snapshot and Designer agree with the base, and only `Up()` shows it.
+  const twice = createdTwice(itemisedChanges(EMPTY_MODEL, base), effects);
+  const ownChanges = effects
+    .filter((effect) => own.some(({ id }) => id === effect.id))
+    .flatMap(({ changes }) => changes);
+  clashes.push(...findClashes(ownChanges, twice, labels).filter(({ level }) => level === 'CRITICAL'));
+  return { migrations, clashes };
+}

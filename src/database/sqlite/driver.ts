@@ -1,0 +1,151 @@
+import { copyFileSync, existsSync, mkdirSync, realpathSync, renameSync, rmSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type Libsql from 'libsql';
+import { messageOf } from '../../base/errors.js';
+import { quoteName, quoteText } from '../../sql/names.js';
+import type { Row } from '../catalog.js';
+import { ConnectionError, idsOf, NO_DATABASE } from '../database.js';
+import type { Address, Database, Driver } from '../database.js';
+import { badConnection } from '../keywords.js';
+import type { Keywords } from '../keywords.js';
+
+const BACKUP_FILE = 'database.sqlite';
+const BUSY = 'PRAGMA busy_timeout = 5000';
+
+async function open<T>(file: string, use: (connection: Libsql.Database) => T): Promise<T> {
+  const { default: Connection } = await import('libsql');
+  const connection = new Connection(file);
+  try {
+    connection.exec(BUSY);
+    return use(connection);
+  } finally {
+    connection.close();
+  }
+}
+
+/**
+ * Opens the file as schema `app`. libsql creates a missing file when asked to open it, and keeps one open after
+ * `close` until its statements are collected; an attached file has neither fault.
+ */
+function attached<T>(
+  file: string,
+  use: (rows: (sql: string) => object[], connection: Libsql.Database) => T,
+): Promise<T> {
+  return open(':memory:', (connection) => {
+    const uri = pathToFileURL(file).href.replace(/^file:\/\/(?!\/)/, 'file:////');
+    connection.exec(`ATTACH ${quoteText(`${uri}?mode=rw`)} AS app`);
+    try {
+      return use((sql) => connection.prepare(sql).all() as object[], connection);
+    } finally {
+      connection.exec('DETACH app');
+    }
+  });
+}
+
+function driverOf(file: string, address: Address): Driver {
+  const removeJournals = (): void =>
+    ['-wal', '-shm', '-journal'].forEach((suffix) => rmSync(file + suffix, { force: true }));
+  return {
+    async readHistory(table) {
+      if (!existsSync(file)) return NO_DATABASE;
+      const read = await attached(file, (rows) => {
+        const rowsOf = (name: string): object[] =>
+          rows(
+            `SELECT 1 FROM app.sqlite_master WHERE type = 'table' AND name = ${quoteText(name)} COLLATE NOCASE`,
+          ).length > 0
+            ? rows(`SELECT * FROM app.${quoteName(name)}`)
+            : [];
+        return { history: table ? rowsOf(table.name) : [], locked: rowsOf('__EFMigrationsLock').length > 0 };
+      }).catch((error: unknown) => {
+        const cause = messageOf(error);
+        throw new ConnectionError(
+          address,
+          cause,
+          /not a database|unable to open|locked|malformed/.test(cause),
+        );
+      });
+      return { exists: true, ...(table ? idsOf(read.history, table) : { applied: [] }), locked: read.locked };
+    },
+
+    runBatches: (batches, transaction) =>
+      open(file, (connection) => {
+        if (batches.some((batch) => batch.includes('\0')))
+          throw new Error('the SQL holds a NUL character, after which SQLite would skip the rest');
+        // Closing the connection rolls back a transaction that a failure left open.
+        const all = [
+          'PRAGMA foreign_keys = ON',
+          ...(transaction ? ['BEGIN', ...batches, 'COMMIT'] : batches),
+        ];
+        for (const batch of all) connection.exec(batch);
+      }),
+
+    select: (queries) => attached(file, (rows) => queries.map((sql) => rows(sql) as Row[])),
+
+    create: () => open(file, (connection) => void connection.exec('VACUUM')),
+
+    // Copying the file would miss the commits that are still in its write-ahead log.
+    backUp: (folder) =>
+      attached(file, (rows, connection) => {
+        connection.exec(`VACUUM app INTO ${quoteText(join(folder, BACKUP_FILE))}`);
+        return {
+          journalMode: JSON.stringify(rows('PRAGMA app.journal_mode')).includes('"wal"') ? 'wal' : 'delete',
+        };
+      }),
+
+    async restore(folder, { journalMode }) {
+      const staged = `${file}.${process.pid}.tmp`;
+      mkdirSync(dirname(file), { recursive: true });
+      try {
+        copyFileSync(join(folder, BACKUP_FILE), staged);
+        if (journalMode === 'wal')
+          await open(staged, (connection) => connection.exec('PRAGMA journal_mode = WAL'));
+        removeJournals();
+        renameSync(staged, file);
+      } finally {
+        rmSync(staged, { force: true });
+      }
+    },
+
+    drop() {
+      rmSync(file, { force: true });
+      removeJournals();
+      return Promise.resolve();
+    },
+
+    clearLock: () =>
+      attached(file, (_, connection) => void connection.exec('DELETE FROM app.__EFMigrationsLock')),
+  };
+}
+
+/** Follows links, so that two paths to one file agree, also before the file exists. */
+function realPath(path: string): string {
+  if (existsSync(path)) return realpathSync.native(path);
+  return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
+}
+
+/** `folder` is where a relative path starts. */
+export function sqliteDatabase(keywords: Keywords, folder: string): Database {
+  const source = keywords.required('Data Source', 'Filename');
+  if (/:memory:|[?&]mode=memory/i.test(source) || keywords.choice('Mode') === 'memory') {
+    throw badConnection('names a database in memory, which is gone when its process ends');
+  }
+  const path = /^file:/i.test(source)
+    ? fileURLToPath(new URL(source.replace(/^file:(?!\/)/i, ''), pathToFileURL(join(folder, '/'))))
+    : source;
+  const file = realPath(resolve(folder, path.replace(/^\|DataDirectory\|[\\/]?/i, '')));
+  const address: Address = {
+    provider: 'Sqlite',
+    server: dirname(file),
+    name: basename(file),
+    isLocal: !file.startsWith('\\\\'),
+    identity: `Sqlite ${process.platform === 'linux' ? file : file.toLowerCase()}`,
+  };
+  const whyNoDriver =
+    keywords.get('Password') !== undefined
+      ? 'the database is encrypted'
+      : /^\|DataDirectory\|/i.test(source)
+        ? 'only the app knows its |DataDirectory|'
+        : null;
+  return { ...address, whyNoDriver, driver: whyNoDriver === null ? driverOf(file, address) : null };
+}

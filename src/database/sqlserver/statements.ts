@@ -1,0 +1,45 @@
+/** All the T-SQL that the SQL Server driver sends, apart from the driver so that a parser can check it. */
+import type { TableName } from '../../model/model.js';
+import { quoteName, quoteText } from '../../sql/names.js';
+
+const name = (part: string): string => quoteName(part, '[', ']');
+const text = (value: string): string => `N${quoteText(value)}`;
+
+export function findDatabase(database: string): string {
+  return `SELECT 1 AS found FROM sys.databases WHERE name = ${text(database)};`;
+}
+
+export function create(database: string): string {
+  return `CREATE DATABASE ${name(database)};`;
+}
+
+export function selectHistory(table: TableName): string {
+  const qualified = [table.schema ?? [], table.name].flat().map(name).join('.');
+  return `SET LOCK_TIMEOUT 5000; IF OBJECT_ID(${text(qualified)}, N'U') IS NOT NULL SELECT * FROM ${qualified};`;
+}
+
+/** With XACT_ABORT, any error rolls the transaction back. */
+export const BEGIN = 'SET XACT_ABORT ON; BEGIN TRANSACTION;';
+export const COMMIT = 'COMMIT TRANSACTION;';
+
+/** A bare file name goes to the server's default backup folder. COPY_ONLY leaves its own backup chain alone. */
+export function backUp(database: string, file: string): string {
+  return `BACKUP DATABASE ${name(database)} TO DISK = ${text(file)} WITH COPY_ONLY, CHECKSUM, INIT;`;
+}
+
+export function verifyBackup(file: string): string {
+  return `RESTORE VERIFYONLY FROM DISK = ${text(file)} WITH CHECKSUM;`;
+}
+
+/** Azure SQL Database (edition 5) has no single-user mode, and wants the drop in a batch of its own. */
+export function drop(database: string): string[] {
+  const evict = `ALTER DATABASE ${name(database)} SET SINGLE_USER WITH ROLLBACK IMMEDIATE;`;
+  return [
+    `IF SERVERPROPERTY('EngineEdition') <> 5 EXEC(${text(evict)});`,
+    `DROP DATABASE ${name(database)};`,
+  ];
+}
+
+export function restore(database: string, file: string): string {
+  return `RESTORE DATABASE ${name(database)} FROM DISK = ${text(file)} WITH CHECKSUM, REPLACE, RECOVERY;`;
+}

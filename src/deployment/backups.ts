@@ -1,0 +1,116 @@
+import { join } from 'node:path';
+import { copyInto } from '../backup/files.js';
+import type { Backup } from '../backup/manifest.js';
+import { isPresent } from '../base/collections.js';
+import { EfcoreError } from '../base/errors.js';
+import type { Undo } from '../base/interrupt.js';
+import { listOf } from '../base/text.js';
+import type { DestructiveOptions } from '../contract/options.js';
+import { describeAddress } from '../database/database.js';
+import type { Driver } from '../database/database.js';
+import { sqlFileOf } from '../model/squash-record.js';
+import { describeContext } from '../workspace/context.js';
+import type { DbContext } from '../workspace/context.js';
+import { readBytes } from '../workspace/files.js';
+import { migrationsOnDisk, recordsOnDisk } from '../workspace/migrations.js';
+import type { Link } from './context-database.js';
+import { driverOf } from './migration-state.js';
+import type { Session } from './session.js';
+
+export function wantsBackup(
+  { workspace, warnings }: Session,
+  options: Pick<DestructiveOptions, 'backup'>,
+): boolean {
+  const { enabled } = workspace.config.backup;
+  if (!enabled) warnings.add('No backup was taken, because backup.enabled is false.');
+  return enabled && options.backup !== false;
+}
+
+export function requireDriver(link: Link, hint: string): Driver {
+  const driver = driverOf(link);
+  if (!('why' in driver)) return driver;
+  throw new EfcoreError(
+    'backup-failed',
+    `efcore cannot back up or restore the database of ${link.context.name}, because ${driver.why}.`,
+    hint,
+  );
+}
+
+export const WITHOUT_BACKUP =
+  'Give a --connection that signs in with a password, or back it up yourself and give --no-backup.';
+
+/** Null when there is no database to back up. */
+export async function backUpDatabase(
+  { backups, log }: Session,
+  link: Link,
+  reason: string,
+): Promise<Backup | null> {
+  const driver = requireDriver(link, WITHOUT_BACKUP);
+  const { database } = link;
+  if (!database || !(await driver.readHistory(null)).exists) return null;
+  const { provider, server, name, identity } = database;
+  const backup = await backups.create(
+    { kind: 'database', reason, subject: describeAddress(database), label: name },
+    async (folder, id) => ({
+      database: { provider, server, name, identity, details: await driver.backUp(folder, id) },
+    }),
+  );
+  log(`Backed up ${name} as ${backup.id}`);
+  return backup;
+}
+
+export const restoreCommand = ({ id }: Backup): string => `efcore restore --id ${id}`;
+
+export function puttingBack(link: Link, backup: Backup | null): Undo | null {
+  return (
+    backup && {
+      run: () => requireDriver(link, '').restore(backup.folder, backup.database?.details ?? {}),
+      done: 'The database was put back as it was.',
+      byHand: `Its backup is whole. Put it back with:\n${restoreCommand(backup)}`,
+    }
+  );
+}
+
+/** The migrations, Designers and snapshot of a context, as they are on disk now. */
+export async function migrationFilesOf(root: string, context: DbContext): Promise<string[]> {
+  const migrations = await migrationsOnDisk(root, context);
+  return [
+    ...migrations.flatMap(({ code, designer }) => [code?.path, designer?.path]),
+    context.snapshot,
+    ...recordsOnDisk(root, context).flatMap((path) => [path, sqlFileOf(path)]),
+  ].filter(isPresent);
+}
+
+/** The content of those of the files that exist. */
+export function contentsOnDisk(root: string, paths: Iterable<string>): Map<string, Buffer> {
+  return new Map(
+    [...paths].flatMap((path) => {
+      const content = readBytes(join(root, path), path);
+      return content ? [[path, content]] : [];
+    }),
+  );
+}
+
+/** `files` are paths to read now, or contents by path. */
+export function backUpFiles(
+  { backups, workspace: { root } }: Pick<Session, 'backups' | 'workspace'>,
+  about: {
+    readonly kind: 'migrations' | 'script' | 'files';
+    readonly reason: string;
+    readonly context: DbContext;
+    /** Texts by file name, which are kept for people and never restored. */
+    readonly notes?: ReadonlyMap<string, string>;
+  },
+  files: readonly string[] | ReadonlyMap<string, Buffer>,
+): Promise<Backup> {
+  const { kind, reason, context } = about;
+  const contents = 'size' in files ? files : contentsOnDisk(root, files);
+  const subject =
+    kind === 'migrations' ? `the migrations of ${describeContext(context)}` : listOf([...contents.keys()]);
+  return backups.create({ kind, reason, subject, label: context.type }, (folder) =>
+    Promise.resolve({
+      context: { name: context.qualifiedName, project: context.project.folder },
+      paths: copyInto(folder, contents, about.notes),
+    }),
+  );
+}

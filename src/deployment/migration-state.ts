@@ -1,0 +1,171 @@
+import { catchUpOf, formerIds } from '../analysis/squash/catch-up.js';
+import type { CatchUp } from '../analysis/squash/catch-up.js';
+import { getOrAdd } from '../base/collections.js';
+import { EfcoreError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { compareText, sameText } from '../base/text.js';
+import { ConnectionError } from '../database/database.js';
+import type { Driver, History } from '../database/database.js';
+import type { DbContext } from '../workspace/context.js';
+import { migrationsOnDisk } from '../workspace/migrations.js';
+import type { SourceMigration } from '../workspace/migrations.js';
+import type { Link } from './context-database.js';
+import type { Session } from './session.js';
+import { squashesOf } from './squashes.js';
+
+/** A context's migrations beside its database's history. All lists are oldest first. */
+export interface MigrationState {
+  readonly migrations: readonly string[];
+  readonly applied: readonly string[];
+  readonly pending: readonly string[];
+  /** History rows with no migration here. `dotnet ef` never shows them. */
+  readonly unknown: readonly string[];
+  /** What a database from before a squash needs. With nothing `missing`, that squash counts as applied. */
+  readonly catchUps: readonly CatchUp[];
+  /** Null when `dotnet ef` was asked, which does not say. */
+  readonly exists: boolean | null;
+  readonly locked: boolean;
+  /** Why `dotnet ef` was asked in place of the driver. */
+  readonly fallback: string | null;
+}
+
+const sources = new WeakMap<Session, Map<DbContext, Promise<SourceMigration[]>>>();
+
+export function forgetSources(session: Session): void {
+  sources.delete(session);
+  session.toolchain.sourcesChanged();
+}
+
+/** The migrations in source, read once however many databases they are compared with. */
+export function sourceMigrations(session: Session, context: DbContext): Promise<SourceMigration[]> {
+  const known = sources.get(session) ?? new Map<DbContext, Promise<SourceMigration[]>>();
+  sources.set(session, known);
+  return getOrAdd(known, context, () => migrationsOnDisk(session.workspace.root, context));
+}
+
+export function driverOf({ database, context }: Link): Driver | { readonly why: string } {
+  if (database)
+    return (
+      database.driver ?? { why: `efcore's driver cannot use the connection: ${database.whyNoDriver ?? ''}` }
+    );
+  return {
+    why:
+      context.provider === null
+        ? 'the provider was not detected'
+        : "the app's own code works out the connection",
+  };
+}
+
+/** The history, or why only `dotnet ef` can tell. Throws when the database is certainly out of reach. */
+async function readHistory(link: Link): Promise<History | { readonly why: string }> {
+  const driver = driverOf(link);
+  if ('why' in driver) return driver;
+  try {
+    return await driver.readHistory(link.context.historyTable);
+  } catch (error) {
+    if (!(error instanceof ConnectionError)) throw error;
+    if (!error.definite) return { why: `efcore's driver failed (${error.message})` };
+    throw new EfcoreError(
+      error.code,
+      error.message,
+      `Check that the server is running, and the connection string from ${link.connection.source}.`,
+    );
+  }
+}
+
+function whySourceFallsShort(
+  { historyTable, classProject, snapshot }: DbContext,
+  migrations: readonly SourceMigration[],
+): string | null {
+  const unclear = migrations.find(({ declared }) => !declared);
+  if (unclear) return `${(unclear.code ?? unclear.designer)?.path ?? ''} does not state its id and context`;
+  if (historyTable === null)
+    return 'the code works out the name of the history table (set database.historyTable)';
+  return classProject === null && snapshot === null ? 'its migrations are in a package' : null;
+}
+
+/** Reads source files and the history table where it can, and otherwise builds and asks `dotnet ef`. */
+export async function readState(session: Session, link: Link, insistOnEf = false): Promise<MigrationState> {
+  const [source, history] = await Promise.all([sourceMigrations(session, link.context), readHistory(link)]);
+  const fallback = 'why' in history ? history.why : whySourceFallsShort(link.context, source);
+  const known = 'why' in history ? { applied: [], exists: null, locked: false } : history;
+
+  let migrations = source.map(({ id }) => id);
+  let isApplied = new Set(known.applied);
+  if (fallback !== null || insistOnEf) {
+    const ef = await session.toolchain.ef(link);
+    const listed = await ef.listMigrations();
+    if (listed.some(({ applied }) => applied === null)) throw await ef.whyUnreachable();
+    migrations = listed.map(({ id }) => id);
+    isApplied = new Set(listed.filter(({ applied }) => applied).map(({ id }) => id));
+  }
+  const squashes = squashesOf(session, link.context).filter(({ id }) => migrations.includes(id));
+  if (squashes.length > 0 && 'why' in history)
+    session.warnings.add(
+      `${link.context.name} has been squashed, and dotnet ef cannot tell whether its database is from before that. If so, run the script from efcore script on it.`,
+    );
+  const rows = new Set(known.applied);
+  const isNew =
+    !migrations.some((id) => rows.has(id)) && !squashes.flatMap(formerIds).some((id) => rows.has(id));
+  const catchUps = squashes
+    .flatMap((squash) => catchUpOf(squash, rows, isNew) ?? [])
+    .sort((a, b) => compareText(a.squash.id, b.squash.id));
+  for (const { squash, missing } of catchUps) isApplied[missing.length > 0 ? 'delete' : 'add'](squash.id);
+  const inSource = new Set([...migrations, ...squashes.flatMap(formerIds)]);
+  return {
+    migrations,
+    applied: migrations.filter((id) => isApplied.has(id)),
+    pending: migrations.filter((id) => !isApplied.has(id)),
+    unknown: known.applied.filter((id) => !inSource.has(id)),
+    catchUps,
+    exists: known.exists,
+    locked: known.locked,
+    fallback,
+  };
+}
+
+/** Pending migrations that are older than an applied one. EF Core applies them without a word. */
+export function outOfOrder({ pending, applied, unknown }: MigrationState): string[] {
+  const newest = [...applied, ...unknown].sort().at(-1) ?? '';
+  return pending.filter((id) => id < newest);
+}
+
+export function migrationsNamed(migrations: readonly string[], wanted: string): string[] {
+  return migrations.filter(
+    (id) =>
+      sameText(id, wanted) ||
+      sameText(id.replace(/^\d+_/, ''), wanted) ||
+      (id.startsWith(`${wanted}_`) && /^\d+$/.test(wanted)),
+  );
+}
+
+/** The id that an option means. `0`, for no migration, sorts before them all. */
+export function resolveMigration(migrations: readonly string[], wanted: string, contextName: string): string {
+  const [found, second] = wanted === '0' ? ['0'] : migrationsNamed(migrations, wanted);
+  if (found !== undefined && second === undefined) return found;
+  if (found !== undefined)
+    throw new EfcoreError(
+      'no-migration',
+      `${wanted} could be ${found} or ${second ?? ''}.`,
+      'Give the whole id.',
+    );
+  const suggestion = didYouMean(
+    wanted,
+    migrations.flatMap((id) => [id.replace(/^\d+_/, ''), id]),
+  );
+  throw new EfcoreError(
+    'no-migration',
+    `There is no migration ${wanted} in ${contextName}.${suggestion}`,
+    'List them with: efcore status --verbose',
+  );
+}
+
+/** A squash that a database is from before. With nothing `missing`, only its history has to change. */
+export interface SquashStatus {
+  readonly id: string;
+  readonly missing: readonly string[];
+}
+
+export function squashStatusOf({ catchUps }: MigrationState): SquashStatus[] {
+  return catchUps.map(({ squash, missing }) => ({ id: squash.id, missing }));
+}

@@ -1,0 +1,170 @@
+import { groupBy, uniqueBy } from '../base/collections.js';
+import { EfcoreError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
+import { plural, rejectConflictMarkers, rejectNul } from '../base/text.js';
+import type { SeedMethodOptions } from '../contract/options.js';
+import { runAppWithSeed } from '../dotnet/seed-app.js';
+import { batchesOf, whyNoTransaction } from '../sql/code.js';
+import { textReader } from '../workspace/files.js';
+import { seedMethodsOf } from '../workspace/seed-methods.js';
+import type { SeedMethod, SeedMethodName } from '../workspace/seed-methods.js';
+import { oneDatabase, withDatabaseLock } from './context-database.js';
+import type { Link } from './context-database.js';
+import { hasWork, migrate, needsEf, planFor } from './migrate.js';
+import { driverOf, readState } from './migration-state.js';
+import { positiveNumber } from './session.js';
+import type { Session } from './session.js';
+
+/** A seeding method of one context. */
+export interface Seeder extends SeedMethod {
+  readonly link: Link;
+}
+
+export interface SeedRun extends Pick<SeedMethod, 'name' | 'source'> {
+  /** What happened, in words. */
+  readonly outcome: string;
+}
+
+const ALIASES = new Map<string, SeedMethodName>([
+  ['seeder', 'app'],
+  ['program', 'app'],
+  ['script', 'sql'],
+]);
+
+export function seedersOf({ workspace }: Session, links: readonly Link[]): Seeder[] {
+  return links.flatMap((link) =>
+    seedMethodsOf(workspace, link.context).map((method) => ({ ...method, link })),
+  );
+}
+
+/** The seeders of one method: the only one, the one that was asked for, or the user's choice. */
+export async function chooseSeeders(
+  { host }: Session,
+  seeders: readonly Seeder[],
+  asked: string | undefined,
+): Promise<Seeder[]> {
+  const choices = [...groupBy(seeders, ({ name }) => name)].map(([name, group]) => ({
+    name,
+    group,
+    label: `${name}: ${group[0]?.description ?? ''}`,
+  }));
+  const [first, second] = choices;
+  if (!first) {
+    throw new EfcoreError(
+      'no-seed-method',
+      'No way to seed was found.',
+      'Add a seeder that Program.cs runs on --seed, HasData, UseSeeding, or scripts/seed.sql.',
+    );
+  }
+  const listing = `Give --method one of:\n${choices.map(({ label }) => label).join('\n')}`;
+  if (asked !== undefined) {
+    const plain = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
+    const found = choices.find(({ name }) => plain(name) === plain(ALIASES.get(plain(asked)) ?? asked));
+    if (found) return found.group;
+    throw new EfcoreError(
+      'no-seed-method',
+      `There is no seeding method ${asked} here.${didYouMean(
+        asked,
+        choices.map(({ name }) => name),
+      )}`,
+      listing,
+    );
+  }
+  if (!second) return first.group;
+  if (host.choose) return (await host.choose('How should it be seeded?', choices)).group;
+  throw new EfcoreError('needs-answer', 'There are several ways to seed.', listing);
+}
+
+async function runScript(session: Session, { link, source }: Seeder): Promise<string> {
+  const driver = driverOf(link);
+  if ('why' in driver || !link.database) {
+    throw new EfcoreError(
+      'seed-failed',
+      `${source} cannot be run, because ${'why' in driver ? driver.why : ''}.`,
+      'Give a --connection that signs in with a password, or run it with your own client.',
+    );
+  }
+  if (!(await driver.readHistory(null)).exists) {
+    throw new EfcoreError(
+      'seed-failed',
+      `Database ${link.database.name} does not exist yet.`,
+      'Create it with: efcore deploy',
+    );
+  }
+  const { provider } = link.database;
+  const sql = textReader(session.workspace.root)(source) ?? '';
+  rejectConflictMarkers(sql, source);
+  rejectNul(sql, source);
+  const batches = batchesOf(sql, provider);
+  const exception = whyNoTransaction(sql, provider);
+  const how =
+    exception === null ? 'in one transaction' : `with no transaction around it, because ${exception}`;
+  try {
+    await driver.runBatches(batches, exception === null);
+  } catch (error) {
+    if (!(error instanceof EfcoreError) || error.code !== 'database-failed') throw error;
+    const left =
+      exception === null
+        ? 'It was rolled back.'
+        : `It ran ${how}, so what came before the failure may remain.`;
+    throw new EfcoreError(
+      'seed-failed',
+      `${source} failed in ${error.message}\n${left}`,
+      'Fix the script, or deploy the migrations that it needs.',
+    );
+  }
+  return `ran ${plural(batches.length, 'batch', 'batches')} ${how}`;
+}
+
+async function runOne(
+  session: Session,
+  seeder: Seeder,
+  options: SeedMethodOptions & { verbose?: boolean },
+): Promise<string> {
+  const { name, link } = seeder;
+  const { workspace, toolchain, log } = session;
+  if (name === 'sql') return withDatabaseLock(session, link, () => runScript(session, seeder));
+  if (name === 'app') {
+    const timeout = positiveNumber('--timeout', options.timeout, 600);
+    await toolchain.build(link.context.startupProject);
+    const output = await withDatabaseLock(session, link, () => runAppWithSeed(workspace.root, link, timeout));
+    if (options.verbose && output !== '') log(output);
+    return 'the app ran with --seed and exited';
+  }
+  await toolchain.lock();
+  return withDatabaseLock(session, link, async () => {
+    const plan = await planFor(session, link);
+    if (name === 'has-data' && !hasWork(plan))
+      return 'its rows come with the migrations, and none is pending';
+    const applied = await migrate(session, plan);
+    // UseSeeding runs on every update by EF Core, pending migrations or none.
+    if (name === 'use-seeding' && !needsEf(plan)) await (await toolchain.ef(link)).update();
+    return `updated the database, with ${plural(applied.length, 'pending migration')}`;
+  });
+}
+
+export async function runSeeders(
+  session: Session,
+  seeders: readonly Seeder[],
+  options: SeedMethodOptions,
+): Promise<SeedRun[]> {
+  const { workspace, warnings, log } = session;
+  const runs: SeedRun[] = [];
+  for (const [source, group] of groupBy(seeders, (seeder) => seeder.source)) {
+    const links = group.map(({ link }) => link);
+    // One script cannot be meant for several databases. An app seeds whichever it likes.
+    const link = group[0]?.name === 'sql' ? await oneDatabase(session, links) : links[0];
+    const seeder = group.find((candidate) => candidate.link === link);
+    if (!seeder) continue;
+    log(`Seeding with ${seeder.description}; connection from ${seeder.link.connection.source}`);
+    runs.push({ name: seeder.name, source, outcome: await runOne(session, seeder, options) });
+  }
+  for (const { link } of workspace.config.validation.warnOnPendingMigrations
+    ? uniqueBy(seeders, (seeder) => seeder.link)
+    : []) {
+    const state = 'why' in driverOf(link) ? null : await readState(session, link).catch(() => null);
+    if (state?.pending.length)
+      warnings.add(`${link.context.name} has ${plural(state.pending.length, 'pending migration')}.`);
+  }
+  return runs;
+}

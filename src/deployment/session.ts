@@ -1,0 +1,91 @@
+import { resolve } from 'node:path';
+import { BackupStore } from '../backup/store.js';
+import { EfcoreError } from '../base/errors.js';
+import type { Host } from '../contract/host.js';
+import type { ConnectionOptions } from '../contract/options.js';
+import { Toolchain } from '../dotnet/toolchain.js';
+import { settleUnfinished } from '../rewrite/unfinished.js';
+import { environmentOf } from '../workspace/connection.js';
+import { openWorkspace } from '../workspace/workspace.js';
+import type { Workspace } from '../workspace/workspace.js';
+
+/** What one run of a database command works with. */
+export interface Session {
+  readonly workspace: Workspace;
+  readonly host: Host;
+  readonly log: (line: string) => void;
+  readonly environment: string;
+  readonly toolchain: Toolchain;
+  readonly backups: BackupStore;
+  readonly warnings: Set<string>;
+}
+
+export function backupStoreOf({ root, home, config: { backup } }: Workspace): BackupStore {
+  return new BackupStore(resolve(root, home, backup.location.replaceAll('\\', '/')), backup.retentionDays);
+}
+
+export async function withSession<T extends object>(
+  options: ConnectionOptions,
+  host: Host,
+  use: (session: Session) => Promise<T>,
+  /** For the commands that only look, or that mend what a killed rewrite left. */
+  { evenIfUnfinished = false } = {},
+): Promise<T & { warnings: string[] }> {
+  if (options.connection?.trim() === '') {
+    throw new EfcoreError(
+      'bad-option',
+      '--connection is empty.',
+      'Give a connection string, or leave the option out to use the settings files.',
+    );
+  }
+  if (!evenIfUnfinished) await settleUnfinished(host);
+  const workspace = await openWorkspace(host.cwd ?? process.cwd());
+  const { root } = workspace;
+  // The unreadable project may be the app, and without it another connection would be used.
+  const problem = workspace.projects.find((project) => project.problem)?.problem;
+  if (problem) throw problem;
+
+  const { log = () => undefined } = host;
+  const session: Session = {
+    workspace,
+    host,
+    log,
+    environment: environmentOf(options.environment, process.env),
+    toolchain: new Toolchain(root, log, workspace.cache),
+    backups: backupStoreOf(workspace),
+    warnings: new Set(workspace.warnings),
+  };
+  try {
+    const result = await use(session);
+    session.backups.prune();
+    return { ...result, warnings: [...session.warnings] };
+  } finally {
+    await session.toolchain.close();
+  }
+}
+
+export function needsYes(what: string): EfcoreError {
+  return new EfcoreError(
+    'needs-answer',
+    `${what} There is no terminal to confirm it on.`,
+    'Give --yes to go ahead.',
+  );
+}
+
+/** Returns only when the user agrees to `what`, a sentence. */
+export async function confirm({ host }: Session, yes: boolean | undefined, what: string): Promise<void> {
+  if (yes) return;
+  if (!host.confirm) throw needsYes(what);
+  if (!(await host.confirm(`${what} Go ahead?`)))
+    throw new EfcoreError('cancelled', 'Cancelled.', 'Nothing was changed.', 1);
+}
+
+export function positiveNumber(option: string, value: number | string | undefined, fallback: number): number {
+  const number = Number(value ?? fallback);
+  if (Number.isInteger(number) && number > 0 && number <= 1_000_000) return number;
+  throw new EfcoreError(
+    'bad-option',
+    `${option} must be a whole number from 1 to 1000000.`,
+    `For example: ${option} ${fallback}`,
+  );
+}

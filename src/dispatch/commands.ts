@@ -1,0 +1,206 @@
+import { EfcoreError } from '../base/errors.js';
+import { plural } from '../base/text.js';
+import type { Host } from '../contract/host.js';
+import type * as Options from '../contract/options.js';
+import { conflictedRefusal } from '../git/operation.js';
+import { writeConflicts, writeScan } from '../report/branches.js';
+import { writeBackup, writeReset, writeRestore, writeScript, writeSeed } from '../report/databases.js';
+import { writeDeploy } from '../report/deploy.js';
+import { hookRefusal, writeHook } from '../report/hook.js';
+import { writeInit } from '../report/init.js';
+import { writeLint } from '../report/lint.js';
+import { writeDiff, writeModel } from '../report/model.js';
+import type { Page } from '../report/page.js';
+import { conflictsRefusal, lintRefusal, verifyRefusal } from '../report/refusals.js';
+import { writeSquash, writeVerify } from '../report/releases.js';
+import { writeMergeDriver, writeMigration, writeRebase, writeRecover } from '../report/rewrites.js';
+import { writeStatus } from '../report/status.js';
+import type { Documents } from './formats.js';
+
+export interface OptionsOf {
+  init: Options.InitOptions;
+  scan: Options.ScanOptions;
+  conflicts: Options.ConflictsOptions;
+  status: Options.StatusOptions;
+  deploy: Options.DeployOptions;
+  seed: Options.SeedOptions;
+  reset: Options.ResetOptions;
+  script: Options.ScriptOptions;
+  backup: Options.BackupOptions;
+  restore: Options.RestoreOptions;
+  lint: Options.LintOptions;
+  migration: Options.MigrationOptions;
+  'rebase-snapshot': Options.RebaseSnapshotOptions;
+  verify: Options.VerifyOptions;
+  squash: Options.SquashOptions;
+  recover: Options.RecoverOptions;
+  'merge-driver': Options.MergeDriverOptions;
+  hook: Options.HookOptions;
+  model: Options.ModelOptions;
+  diff: Options.DiffOptions;
+}
+
+export type CommandName = keyof OptionsOf;
+
+export interface Outcome {
+  readonly result: object;
+  readonly write: (page: Page) => void;
+  readonly documents?: Documents;
+  /** Set when there is a result to show, and yet the command's check said no or a part of it failed. */
+  readonly refusal?: EfcoreError;
+}
+
+const markdown = (): Promise<typeof import('../report/markdown.js')> => import('../report/markdown.js');
+const sarif = (): Promise<typeof import('../report/sarif.js')> => import('../report/sarif.js');
+
+/** Each command's code loads when it is run, so that a quick one does not pay for the others. */
+export const COMMANDS: {
+  readonly [Name in CommandName]: (
+    options: OptionsOf[Name] & Options.OutputOptions,
+    host: Host,
+  ) => Promise<Outcome>;
+} = {
+  async init(options, host) {
+    const result = await (await import('../commands/init.js')).init(options, host);
+    return { result, write: (page) => writeInit(page, result) };
+  },
+  async scan(options, host) {
+    const result = await (await import('../commands/scan.js')).scan(options, host);
+    return {
+      result,
+      write: (page) => writeScan(page, result, options),
+      documents: {
+        markdown: async () => (await markdown()).scanMarkdown(result, options),
+        sarif: async () => (await sarif()).scanSarif(result),
+        html: async () => (await import('../report/html/scan-page.js')).scanPage(result),
+      },
+    };
+  },
+  async conflicts(options, host) {
+    const result = await (await import('../commands/conflicts.js')).conflicts(options, host);
+    return {
+      result,
+      write: (page) => writeConflicts(page, result, options),
+      documents: {
+        markdown: async () => (await markdown()).conflictsMarkdown(result),
+        sarif: async () => (await sarif()).conflictsSarif(result),
+      },
+      refusal: conflictsRefusal(result),
+    };
+  },
+  async lint(options, host) {
+    const result = await (await import('../commands/lint.js')).lint(options, host);
+    return {
+      result,
+      write: (page) => writeLint(page, result, options),
+      documents: {
+        markdown: async () => (await markdown()).lintMarkdown(result),
+        sarif: async () => (await sarif()).lintSarif(result),
+      },
+      refusal: options.force ? undefined : lintRefusal(result),
+    };
+  },
+  async hook(options, host) {
+    const result = await (await import('../commands/hook.js')).hook(options, host);
+    return { result, write: (page) => writeHook(page, result), refusal: hookRefusal(result) };
+  },
+  async migration(options, host) {
+    const result = await (await import('../commands/migration.js')).migration(options, host);
+    return { result, write: (page) => writeMigration(page, result) };
+  },
+  async 'rebase-snapshot'(options, host) {
+    const result = await (await import('../commands/rebase-snapshot.js')).rebaseSnapshot(options, host);
+    return {
+      result,
+      write: (page) => writeRebase(page, result),
+      refusal: result.dryRun ? undefined : conflictedRefusal(result.conflicts),
+    };
+  },
+  async verify(options, host) {
+    const result = await (await import('../commands/verify.js')).verify(options, host);
+    return {
+      result,
+      write: (page) => writeVerify(page, result),
+      documents: {
+        markdown: async () => (await markdown()).verifyMarkdown(result),
+        sarif: async () => (await sarif()).verifySarif(result),
+      },
+      refusal: verifyRefusal(result),
+    };
+  },
+  async squash(options, host) {
+    const result = await (await import('../commands/squash.js')).squash(options, host);
+    return { result, write: (page) => writeSquash(page, result) };
+  },
+  async recover(options, host) {
+    const result = await (await import('../commands/recover.js')).recover(options, host);
+    return { result, write: (page) => writeRecover(page, result) };
+  },
+  async 'merge-driver'(options, host) {
+    const result = await (await import('../commands/merge-driver.js')).mergeDriver(options, host);
+    return {
+      result,
+      write: (page) => writeMergeDriver(page, result),
+      refusal: conflictedRefusal(result.merged ? [] : [result.file]),
+    };
+  },
+  async deploy(options, host) {
+    const result = await (await import('../commands/deploy.js')).deploy(options, host);
+    const failed = result.tenants?.filter(({ ok }) => !ok).length ?? 0;
+    const refusal =
+      failed > 0
+        ? new EfcoreError(
+            'tenants-failed',
+            `${plural(failed, 'tenant')} failed.`,
+            'Put right what each one names, then run this again.',
+          )
+        : undefined;
+    return { result, write: (page) => writeDeploy(page, result), refusal };
+  },
+  async status(options, host) {
+    const result = await (await import('../commands/status.js')).status(options, host);
+    const outcome = { result, write: (page: Page) => writeStatus(page, result, options) };
+    const error = result.contexts.find(({ connection }) => connection.error)?.connection.error;
+    if (error) return { ...outcome, refusal: new EfcoreError(error.code, error.message, error.hint) };
+    const pending = options.check ? result.contexts.flatMap((context) => context.pending).length : 0;
+    if (pending === 0) return outcome;
+    return {
+      ...outcome,
+      refusal: new EfcoreError(
+        'pending-migrations',
+        `${plural(pending, 'migration is', 'migrations are')} pending.`,
+        'Apply with: efcore deploy',
+        1,
+      ),
+    };
+  },
+  async seed(options, host) {
+    const result = await (await import('../commands/seed.js')).seed(options, host);
+    return { result, write: (page) => writeSeed(page, result) };
+  },
+  async reset(options, host) {
+    const result = await (await import('../commands/reset.js')).reset(options, host);
+    return { result, write: (page) => writeReset(page, result) };
+  },
+  async script(options, host) {
+    const result = await (await import('../commands/script.js')).script(options, host);
+    return { result, write: (page) => writeScript(page, result) };
+  },
+  async backup(options, host) {
+    const result = await (await import('../commands/backup.js')).backup(options, host);
+    return { result, write: (page) => writeBackup(page, result) };
+  },
+  async restore(options, host) {
+    const result = await (await import('../commands/restore.js')).restore(options, host);
+    return { result, write: (page) => writeRestore(page, result) };
+  },
+
+  async model(options, host) {
+    const result = await (await import('../commands/model.js')).model(options, host);
+    return { result, write: (page) => writeModel(page, result, options) };
+  },
+  async diff(options, host) {
+    const result = await (await import('../commands/model.js')).diff(options, host);
+    return { result, write: (page) => writeDiff(page, result) };
+  },
+};

@@ -1,0 +1,174 @@
+import { isPresent } from '../base/collections.js';
+import { EfcoreError } from '../base/errors.js';
+import { authorshipOf, keepsToOne } from '../branches/authorship.js';
+import { Reader } from '../branches/cached-reader.js';
+import { ChainReader } from '../branches/chain-reader.js';
+import { Timeline } from '../branches/context-timeline.js';
+import { findBranch, readHistory, withCheckouts } from '../branches/git-history.js';
+import type { History } from '../branches/git-history.js';
+import type { Headers } from '../branches/header-cache.js';
+import { ContextLocator, NO_STATE } from '../branches/locate-context.js';
+import type { ContextState, StoredMigration } from '../branches/locate-context.js';
+import type { LintOptions } from '../contract/options.js';
+import type { Checkout, StoredFile } from '../git/checkouts.js';
+import { resolveCommit } from '../git/refs.js';
+import type { DbContext } from '../workspace/context.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { contextFactsOf } from './context-facts.js';
+import type { BranchFacts, Subject } from './rule.js';
+
+/** A context's files as the rules see them, and as they are stored. */
+export interface Linted {
+  readonly context: DbContext;
+  readonly subject: Subject;
+  readonly snapshot: StoredFile | null;
+  readonly migrations: readonly StoredMigration[];
+  readonly chains: ChainReader;
+}
+
+interface View {
+  readonly workspace: Workspace;
+  readonly history: History | null;
+  readonly here: Checkout;
+  /** The index or the worktree. */
+  readonly checked: Checkout;
+  /** Stands for the target when there is no history. */
+  readonly head: Checkout | null;
+  readonly reader: Reader;
+  readonly headers: Headers;
+}
+
+const filesOf = (migrations: readonly StoredMigration[], snapshot: StoredFile | null): StoredFile[] =>
+  [...migrations.flatMap(({ code, designer }) => [code, designer]), snapshot].filter(isPresent);
+
+async function branchFacts(
+  { workspace }: View,
+  history: History,
+  timeline: Timeline,
+  { migrations, squashes }: Pick<ContextState, 'squashes'> & { migrations: readonly StoredMigration[] },
+  chains: ChainReader,
+): Promise<{ facts: BranchFacts; base: ContextState }> {
+  const branch = findBranch(history, undefined);
+  const [base, target, published] = await Promise.all([
+    timeline.baseOf(branch),
+    timeline.stateAt(history.target.commit),
+    timeline.publishedMigrations(),
+  ]);
+  const own = await timeline.unpublished(
+    migrations.filter(({ id }) => !base.migrations.has(id) && !squashes.has(id)),
+  );
+  const squashed = new Set(
+    [...squashes].flatMap(([id, replaced]) =>
+      base.squashes.has(id) && !replaced.includes(id) ? [] : replaced,
+    ),
+  );
+  const present = new Map(migrations.map(({ id, code }) => [id, code?.id]));
+  // Against the merge base, so that the target's own later edits are not laid at this branch's door.
+  const known = new Map([
+    ...[...published].filter(([id]) => present.has(id)),
+    ...[...base.migrations].map(([id, { code }]) => [id, code] as const),
+  ]);
+  const rewritten = [...known]
+    .filter(
+      ([id, code]) =>
+        published.has(id) &&
+        !squashed.has(id) &&
+        code &&
+        ![code.id, published.get(id)?.id].includes(present.get(id)),
+    )
+    .map(([id, code]) => ({ id, code, designer: undefined, declared: true }));
+  const facts: BranchFacts = {
+    name: branch.name,
+    target: history.target.name,
+    own: own.map(({ id }) => id),
+    written: async () =>
+      keepsToOne(workspace, branch.name)
+        ? (await authorshipOf(workspace, history, timeline, branch, own)).written.map(({ id }) => id)
+        : [],
+    newestOfTarget: [...target.migrations.keys()].at(-1) ?? null,
+    rewritten: rewritten.map((migration) => chains.entryOf(migration)),
+  };
+  return { facts, base };
+}
+
+async function lintedOf(view: View, context: DbContext, options: LintOptions): Promise<Linted> {
+  const { workspace, history, here, head } = view;
+  const timeline = history && new Timeline(workspace, history, context);
+  const locator = timeline?.locator ?? new ContextLocator(context, [], here, view.headers);
+  const chains = new ChainReader(view.reader);
+  const files = await locator.filesIn(view.checked);
+  const { snapshot, migrations } = files;
+  const chain = chains.chainOf(snapshot, migrations);
+  const { facts: branch, base } = timeline
+    ? await branchFacts(view, history, timeline, files, chains)
+    : { facts: null, base: head ? await locator.stateOf(head) : NO_STATE };
+  const isOwn = (id: string): boolean => branch?.own.includes(id) ?? !base.migrations.has(id);
+  // A copy of a published migration has its id, and is still this branch's doing.
+  const isCopy = (at: number): boolean =>
+    [at - 1, at + 1].some((other) => migrations[other]?.id === migrations[at]?.id);
+  const lostDesigner = ({ id, designer }: StoredMigration): boolean =>
+    !designer && base.migrations.get(id)?.designer !== undefined;
+  const checked = chain.entries.filter(
+    ({ id }, at) =>
+      options.all === true || isOwn(id) || isCopy(at) || migrations.slice(at, at + 1).some(lostDesigner),
+  );
+
+  const onDisk = options.staged ? await locator.filesIn(here) : files;
+  const staged = new Set(filesOf(migrations, snapshot).map(({ path, id }) => `${id} ${path}`));
+  const isSnapshotChanged = snapshot?.id !== base.snapshot?.id;
+  const subject: Subject = {
+    ...{ ...chain, checked, branch, isSnapshotChanged, context: contextFactsOf(workspace, context, chains) },
+    unstaged: filesOf(onDisk.migrations, onDisk.snapshot)
+      .filter(({ path, id }) => !staged.has(`${id} ${path}`))
+      .map(({ path }) => path),
+    markers: () => Promise.resolve(chains.markers),
+  };
+  // What is to be checked must be readable, whether or not a rule asks for it.
+  const edited = chain.entries.filter(
+    ({ id }, at) =>
+      migrations[at]?.designer?.id !== base.migrations.get(id)?.designer?.id ||
+      branch?.rewritten.some((other) => other.id === id),
+  );
+  for (const entry of [...checked, ...edited]) await Promise.all([entry.code(), entry.designer()]);
+  if (isSnapshotChanged || options.all) await chain.snapshot();
+  const [failure] = chains.failures.values();
+  if (failure) throw failure;
+  return { context, subject, snapshot, migrations, chains };
+}
+
+/** A hook must work before the first commit and in a shallow clone, and `--all` needs no target. */
+const canDoWithoutHistory = (error: unknown, { staged, all, target }: LintOptions): error is EfcoreError =>
+  error instanceof EfcoreError &&
+  ['missing-ref', 'shallow-clone'].includes(error.code) &&
+  target === undefined &&
+  (staged === true || all === true);
+
+export function withSubjects<T>(
+  workspace: Workspace,
+  contexts: readonly DbContext[],
+  options: LintOptions,
+  use: (linted: readonly Linted[], warnings: readonly string[]) => Promise<T>,
+): Promise<T> {
+  const { root } = workspace;
+  return withCheckouts(workspace, async (store) => {
+    const { checkouts, headers } = store;
+    const warnings: string[] = [];
+    const history = await readHistory(workspace, options.target, store)
+      .then((read) => (findBranch(read, undefined), read))
+      .catch((error: unknown) => {
+        if (!canDoWithoutHistory(error, options)) throw error;
+        warnings.push(`The rules that compare branches were skipped. ${error.message}`);
+        return null;
+      });
+    const here = history?.here ?? checkouts.worktree(root, '');
+    const commit = history ? null : await resolveCommit(root, 'HEAD');
+    const view: View = {
+      ...{ workspace, history, here, headers, reader: new Reader(workspace.cache) },
+      checked: options.staged ? checkouts.index(root) : here,
+      head: commit === null ? null : checkouts.commit(commit, 'HEAD'),
+    };
+    const linted: Linted[] = [];
+    for (const context of contexts) linted.push(await lintedOf(view, context, options));
+    return use(linted, warnings);
+  });
+}

@@ -1,0 +1,86 @@
+import type { Chain, ChainEntry, SourceText } from '../analysis/chain.js';
+import type { Level } from '../analysis/level.js';
+import type { Step } from '../analysis/steps.js';
+import type { Migration, Operation } from '../model/migration/operations.js';
+import type { Model, TableName } from '../model/model.js';
+import type { Provider } from '../sql/providers.js';
+
+/** What rules know of a context. */
+export interface ContextFacts {
+  readonly name: string;
+  readonly type: string;
+  readonly provider: Provider | null;
+  readonly schema: string | null;
+  readonly historyTable: TableName | null;
+  /** The C# files of its projects, apart from migrations. */
+  readonly sources: readonly SourceText[];
+  /** The other contexts in its database. */
+  readonly neighbours: readonly (Pick<ContextFacts, 'name' | 'schema' | 'historyTable'> &
+    Pick<Chain, 'snapshot'>)[];
+  readonly namePattern: string;
+}
+
+/** What rules know of git. */
+export interface BranchFacts {
+  readonly name: string;
+  readonly target: string;
+  /** The ids that are not published. */
+  readonly own: readonly string[];
+  /** Those of them that were written on this branch, when it is a feature or hotfix; otherwise none. */
+  readonly written: () => Promise<readonly string[]>;
+  readonly newestOfTarget: string | null;
+  /** Published migrations whose code differs from the published file or is gone, as they were published. */
+  readonly rewritten: readonly ChainEntry[];
+}
+
+export interface Subject extends Chain {
+  readonly context: ContextFacts;
+  readonly branch: BranchFacts | null;
+  /** The migrations to check. */
+  readonly checked: readonly ChainEntry[];
+  /** Whether the snapshot differs from the one that the branch started with. */
+  readonly isSnapshotChanged: boolean;
+  /** The lines at which files have conflict markers. Such a file reads as null. */
+  readonly markers: () => Promise<ReadonlyMap<string, number>>;
+  /** When the index is checked: migration files that differ from it on disk, or are not in it. */
+  readonly unstaged: readonly string[];
+}
+
+/** One migration under check. */
+export interface MigrationSubject extends Migration {
+  readonly entry: ChainEntry;
+  readonly provider: Provider | null;
+  /** What `Up()` does, raw SQL included, in order. */
+  readonly steps: readonly Step[];
+  /** The Designer of the migration before. */
+  readonly before: () => Promise<Model | null>;
+  readonly all: Subject;
+}
+
+export interface Hit {
+  readonly message: string;
+  readonly fix: string;
+  /** Where this case differs from the rule's usual level. */
+  readonly level?: Level;
+}
+
+/** With no operation, it is about the migration as a whole. */
+export type MigrationHit = Hit & { readonly at?: Pick<Operation, 'location'> };
+
+export type ContextHit = Hit & { readonly file: string; readonly line: number; readonly migration?: string };
+
+type Hits<T> = readonly T[] | Promise<readonly T[]>;
+
+export type Rule = { readonly id: string; readonly level: Level; readonly why: string } & (
+  | { readonly check: (migration: MigrationSubject) => Hits<MigrationHit> }
+  | { readonly checkContext: (subject: Subject) => Hits<ContextHit> }
+);
+
+/** The place for a finding about a migration's files. */
+export function placeOf({
+  id,
+  codePath,
+  designerPath,
+}: ChainEntry): Pick<ContextHit, 'file' | 'line' | 'migration'> {
+  return { file: codePath ?? designerPath ?? '', line: 1, migration: id };
+}

@@ -1,0 +1,14 @@
+import { onOldTables, pathOfStep } from '../../analysis/steps.js';
+import type { Rule } from '../rule.js';
+
+export const deleteData: Rule = {
+  id: 'delete-data',
+  level: 'CRITICAL',
+  why: 'The rows are gone for good, with any that cascade from them.',
+  check: ({ steps }) =>
+    onOldTables(steps, 'delete').map((step) => ({
+      at: step.operation,
+      message: `Deletes ${step.words === '' || /\b(WHERE|JOIN)\b/.test(step.words) ? 'rows' : 'every row'} from ${pathOfStep(step)}.`,
+      fix: 'Check that nothing needs these rows, and keep a copy of them.',
+    })),
+};

@@ -1,0 +1,19 @@
+import { onOldTables, pathOfStep } from '../../analysis/steps.js';
+import type { Rule } from '../rule.js';
+
+export const postgresIndexLock: Rule = {
+  id: 'postgres-index-lock',
+  level: 'MEDIUM',
+  why: 'PostgreSQL blocks writes to the table for as long as the index takes to build.',
+  check: ({ steps, provider }) =>
+    onOldTables(provider === 'PostgreSQL' ? steps : [], 'create-index')
+      .filter(
+        ({ operation, words }) =>
+          operation.annotations['Npgsql:CreatedConcurrently'] !== 'true' && !words.includes('CONCURRENTLY'),
+      )
+      .map((step) => ({
+        at: step.operation,
+        message: `Builds index ${step.name ?? ''} on ${pathOfStep(step)} under a lock.`,
+        fix: 'On a large table, add IsCreatedConcurrently() to the index, or CONCURRENTLY to the SQL.',
+      })),
+};

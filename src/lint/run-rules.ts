@@ -1,0 +1,132 @@
+import { rankOf } from '../analysis/level.js';
+import type { Level } from '../analysis/level.js';
+import { stepsOf } from '../analysis/steps.js';
+import { getOrAdd } from '../base/collections.js';
+import { compareText, lineAt } from '../base/text.js';
+import { EMPTY_MODEL } from '../model/model.js';
+import { Acceptances, hasAcceptances } from './acceptance.js';
+import type { Hit, MigrationSubject, Rule, Subject } from './rule.js';
+
+export interface Finding {
+  readonly rule: string;
+  readonly level: Level;
+  /** The context's class. */
+  readonly context: string;
+  /** Null when it is about the context as a whole. */
+  readonly migration: string | null;
+  readonly file: string;
+  readonly line: number;
+  readonly message: string;
+  readonly why: string;
+  readonly fix: string;
+}
+
+export interface AcceptedFinding extends Finding {
+  readonly reason: string;
+}
+
+/** Levels by rule id. NONE turns a rule off. */
+export type RuleLevels = Readonly<Record<string, Level>>;
+
+/** A hit, and the lines on which a comment may accept it. */
+interface Located {
+  readonly hit: Hit;
+  readonly place: Pick<Finding, 'migration' | 'file' | 'line'>;
+  readonly comment: {
+    readonly path: string;
+    readonly text: string;
+    readonly first: number;
+    readonly last: number;
+  } | null;
+}
+
+const ANYWHERE = { first: 1, last: Infinity };
+
+async function migrationsOf(all: Subject): Promise<(MigrationSubject & { path: string; text: string })[]> {
+  const { entries, checked, context } = all;
+  const { provider } = context;
+  const subjects = [];
+  for (const entry of checked) {
+    const code = await entry.code();
+    if (!code) continue;
+    const before = entries[entries.indexOf(entry) - 1]?.designer ?? (() => Promise.resolve(EMPTY_MODEL));
+    const { migration, ...file } = code;
+    subjects.push({
+      ...migration,
+      ...file,
+      entry,
+      provider,
+      steps: stepsOf(migration.up, provider),
+      before,
+      all,
+    });
+  }
+  return subjects;
+}
+
+async function hitsOf(
+  rule: Rule,
+  all: Subject,
+  migrations: Awaited<ReturnType<typeof migrationsOf>>,
+): Promise<Located[]> {
+  if ('checkContext' in rule) {
+    return (await rule.checkContext(all)).map((hit) => {
+      const { file, line, migration = null } = hit;
+      const source = all.context.sources.find(({ path }) => path === file);
+      const own = migrations.find(({ entry }) => entry.id === migration);
+      const comment = source ? { ...source, first: line, last: line } : own ? { ...own, ...ANYWHERE } : null;
+      return { hit, place: { migration, file, line }, comment };
+    });
+  }
+  const located: Located[] = [];
+  for (const migration of migrations) {
+    const { path, text, entry } = migration;
+    for (const hit of await rule.check(migration)) {
+      const span = hit.at?.location;
+      const lines =
+        span && hasAcceptances(text) ? { first: span.line, last: lineAt(text, span.end) } : ANYWHERE;
+      const place = { migration: entry.id, file: path, line: span?.line ?? migration.line };
+      located.push({ hit, place, comment: { path, text, ...lines } });
+    }
+  }
+  return located;
+}
+
+export async function runRules(
+  rules: readonly Rule[],
+  subject: Subject,
+  levels: RuleLevels,
+): Promise<{ findings: Finding[]; accepted: AcceptedFinding[] }> {
+  const migrations = await migrationsOf(subject);
+  const comments = new Map<string, Acceptances>();
+  const findings: Finding[] = [];
+  const accepted: AcceptedFinding[] = [];
+  for (const rule of rules.filter(({ id }) => levels[id] !== 'NONE')) {
+    const usual = levels[rule.id] ?? rule.level;
+    for (const { hit, place, comment } of await hitsOf(rule, subject, migrations)) {
+      // A milder case of a rule never comes out above the level that the rule has been given.
+      const level = hit.level !== undefined && rankOf(hit.level) < rankOf(usual) ? hit.level : usual;
+      const { message, fix } = hit;
+      const finding = {
+        rule: rule.id,
+        level,
+        context: subject.context.name,
+        ...place,
+        message,
+        why: rule.why,
+        fix,
+      };
+      const reason =
+        comment &&
+        getOrAdd(comments, comment.path, () => new Acceptances(comment.text)).take(
+          rule.id,
+          comment.first,
+          comment.last,
+        );
+      if (reason === null) findings.push(finding);
+      else accepted.push({ ...finding, reason });
+    }
+  }
+  const byPlace = (a: Finding, b: Finding): number => compareText(a.file, b.file) || a.line - b.line;
+  return { findings: findings.sort(byPlace), accepted: accepted.sort(byPlace) };
+}

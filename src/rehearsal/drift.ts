@@ -1,0 +1,85 @@
+import { diffSchemas, isLeftDefault } from '../analysis/schema-diff.js';
+import type { Squash } from '../analysis/squash/catch-up.js';
+import { EfcoreError } from '../base/errors.js';
+import type { ScratchOptions } from '../contract/options.js';
+import { describeAddress } from '../database/database.js';
+import { readSchema } from '../database/inspect.js';
+import type { Link } from '../deployment/context-database.js';
+import { sqlOf } from '../deployment/dry-run.js';
+import { driverOf, readState } from '../deployment/migration-state.js';
+import type { Session } from '../deployment/session.js';
+import { squashesOf } from '../deployment/squashes.js';
+import { pathOfObject } from '../model/database-schema.js';
+import { statementsOf } from '../sql/script.js';
+import { checkOf } from './chain-checks.js';
+import type { Check } from './chain-checks.js';
+import { withScratch } from './scratch-database.js';
+import type { Scratch } from './scratch-database.js';
+
+/** Gives the throw-away database the migrations that the real one has applied. */
+async function imitate(session: Session, scratch: Scratch, link: Link): Promise<void> {
+  const { context } = link;
+  const state = await readState(session, link);
+  const { migrations, applied, unknown, catchUps } = state;
+  if (unknown.length > 0)
+    session.warnings.add(
+      `${context.name}: what ${unknown.join(', ')} made shows as drift, because this checkout lacks them.`,
+    );
+  const own = scratch.linkOf(context);
+  const unbroken = applied.filter((id, at) => id === migrations[at]);
+  await (await session.toolchain.ef(own)).update(unbroken.at(-1) ?? '0');
+  // EF Core cannot be told to skip a migration, and no longer has those that a squash replaced.
+  const partWay = catchUps.filter(({ missing }) => missing.length > 0);
+  const sql = await sqlOf(session, {
+    link: own,
+    state: { ...state, catchUps: partWay.map((catchUp) => ({ ...catchUp, statements: catchUp.done })) },
+    to: undefined,
+    apply: applied.slice(unbroken.length),
+    revert: [],
+  });
+  if (sql.trim() !== '') await scratch.driver.runBatches(statementsOf(sql, scratch.provider), false);
+}
+
+const leftDefaultsOf = ({ leftDefaults, inner }: Squash): string[] => [
+  ...leftDefaults,
+  ...inner.flatMap(leftDefaultsOf),
+];
+
+/** `links` are all the contexts in one database, in order. That database is only read. */
+export async function checkDrift(
+  session: Session,
+  link: Link,
+  links: readonly Link[],
+  options: ScratchOptions,
+): Promise<Check> {
+  const driver = driverOf(link);
+  if ('why' in driver || !link.database)
+    throw new EfcoreError(
+      'bad-connection',
+      `efcore cannot read the schema of ${link.context.name}, because ${'why' in driver ? driver.why : ''}.`,
+      'Give a --connection that signs in with a password.',
+    );
+  const { database } = link;
+  if (!(await driver.readHistory(null)).exists)
+    throw new EfcoreError(
+      'database-unreachable',
+      `${describeAddress(database)} does not exist.`,
+      'Create it with: efcore deploy',
+    );
+
+  session.log(`Making what ${database.name} should be in a throw-away database`);
+  const expected = await withScratch(session, link, options, async (scratch) => {
+    for (const each of links) await imitate(session, scratch, each);
+    return readSchema(scratch);
+  });
+  const left = links.flatMap(({ context }) => squashesOf(session, context)).flatMap(leftDefaultsOf);
+  const differences = diffSchemas(expected, await readSchema({ ...database, driver })).filter(
+    ({ before, after }) => !(after && left.includes(pathOfObject(after)) && isLeftDefault(after, before)),
+  );
+  return checkOf(
+    'drift',
+    differences,
+    `${database.name} is what its migrations made.`,
+    `${database.name} differs from what its migrations made.`,
+  );
+}

@@ -1,0 +1,130 @@
+import { Replay, withEmptyModel, withModelOf } from '../analysis/merge/designers.js';
+import { best, isPresent, unique } from '../base/collections.js';
+import { unreadable } from '../base/errors.js';
+import { authorshipOf } from '../branches/authorship.js';
+import type { Authorship } from '../branches/authorship.js';
+import { textOf } from '../branches/cached-reader.js';
+import { Timeline } from '../branches/context-timeline.js';
+import { findBranch } from '../branches/git-history.js';
+import type { History } from '../branches/git-history.js';
+import type { ContextState, StoredMigration } from '../branches/locate-context.js';
+import type { Branch } from '../git/branches.js';
+import { readMigration } from '../model/migration/read-migration.js';
+import { readMigrationSource } from '../model/migration/source.js';
+import type { MigrationSource } from '../model/migration/source.js';
+import { LAST_MIGRATION, withStamp } from '../model/stamps.js';
+import type { DbContext } from '../workspace/context.js';
+import type { Workspace } from '../workspace/workspace.js';
+
+/** Where a context stands in the current worktree, for a command that is about to rewrite it. */
+export interface Standing extends Authorship {
+  readonly branch: Branch;
+  readonly history: History;
+  readonly timeline: Timeline;
+  readonly here: ContextState;
+  /** The migrations that are not `written` here. */
+  readonly others: readonly StoredMigration[];
+}
+
+export async function standingOf(
+  workspace: Workspace,
+  history: History,
+  context: DbContext,
+): Promise<Standing> {
+  const branch = findBranch(history, undefined);
+  const timeline = new Timeline(workspace, history, context);
+  const here = await timeline.stateHere();
+  const own = await timeline.ownMigrations(branch);
+  const authorship = await authorshipOf(workspace, history, timeline, branch, own);
+  const ids = new Set(authorship.written.map(({ id }) => id));
+  return {
+    ...authorship,
+    branch,
+    history,
+    timeline,
+    here,
+    others: [...here.migrations.values()].filter(({ id }) => !ids.has(id)),
+  };
+}
+
+export function filesOfMigrations(migrations: readonly StoredMigration[]): string[] {
+  return migrations.flatMap(({ code, designer }) => [code?.path, designer?.path]).filter(isPresent);
+}
+
+export async function sourceOf({ id, code, designer }: StoredMigration): Promise<MigrationSource> {
+  if (code) return readMigrationSource(await textOf(code), code.path);
+  throw unreadable(
+    designer?.path ?? id,
+    null,
+    'this Designer has no migration file.',
+    'Restore that file, or delete the Designer.',
+  );
+}
+
+/**
+ * The snapshot for just these migrations, or null with no snapshot to start from. It comes from the commit that had
+ * most of them and no other, with the rest replayed on it. No Designer is taken on trust, as `migrations remove` does.
+ */
+export async function snapshotFor(
+  { branch, history, timeline, here }: Standing,
+  migrations: readonly StoredMigration[],
+  alsoFrom: readonly string[] = [],
+): Promise<string | null> {
+  const { graph, merged, target, publishing } = history;
+  const fork = graph.forkOf(branch.tips, merged);
+  const oldestFirst = [...fork.commits].sort((a, b) => graph.positionOf(b) - graph.positionOf(a));
+  const joined = [...branch.tips, ...fork.commits]
+    .flatMap((commit) => [commit, ...graph.parentsOf(commit)])
+    .filter((commit) => merged.has(commit));
+  const forks = [...branch.tips, ...alsoFrom, ...publishing.filter((commit) => fork.commits.has(commit))].map(
+    (tip) => graph.forkOf([tip], merged).base,
+  );
+  const states = await Promise.all(
+    unique([fork.base, target.commit, ...joined, ...forks, ...oldestFirst, ...alsoFrom]).map(
+      timeline.stateAt,
+    ),
+  );
+  const wanted = new Set(migrations.map(({ id }) => id));
+  const start = best(
+    states.filter((state) => state.snapshot && [...state.migrations.keys()].every((id) => wanted.has(id))),
+    (state) => state.migrations.size,
+  );
+  const shell = start?.snapshot ?? states.find(({ snapshot }) => snapshot)?.snapshot ?? here.snapshot;
+  if (!shell) return null;
+  const shellText = await textOf(shell);
+  let text = start ? shellText : await withEmptyModel(shellText);
+
+  const rest = migrations.filter(({ id }) => !start?.migrations.has(id));
+  const replay = new Replay();
+  const others = rest.length > 0 ? await possibleParents(here, states) : [];
+  for (const { id, code, designer } of rest) {
+    if (!code || !designer)
+      throw unreadable(
+        (code ?? designer)?.path ?? id,
+        null,
+        'without both its files, the snapshot after this migration cannot be worked out.',
+        'Restore the missing file from git.',
+      );
+    const { up } = await readMigration(await textOf(code), { file: code.path });
+    text = await withModelOf(
+      shellText,
+      await replay.after(text, { designer: await textOf(designer), up }, others),
+    );
+  }
+  return withStamp(text, LAST_MIGRATION, migrations.at(-1)?.id ?? '');
+}
+
+/** The texts that a recent migration may have been generated from. */
+export async function possibleParents(
+  here: ContextState,
+  states: readonly ContextState[],
+): Promise<string[]> {
+  const designers = [...here.migrations.values()]
+    .slice(-30)
+    .reverse()
+    .map(({ designer }) => designer);
+  const files = [...states.map(({ snapshot }) => snapshot), ...designers].filter(isPresent);
+  const texts = await Promise.all([...new Map(files.map((file) => [file.id, file])).values()].map(textOf));
+  // A commit in the middle of the branch may have had conflict markers.
+  return texts.filter((text) => !/^<{7}/m.test(text));
+}

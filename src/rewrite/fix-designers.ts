@@ -1,0 +1,39 @@
+import type { Host } from '../contract/host.js';
+import type { LintOptions } from '../contract/options.js';
+import { backUpFiles, migrationFilesOf } from '../deployment/backups.js';
+import { withSession } from '../deployment/session.js';
+import { withSubjects } from '../lint/read-contexts.js';
+import { selectContexts } from '../workspace/select-contexts.js';
+import { repairDesigners } from './repair-designers.js';
+import { rewriting } from './rewrite.js';
+
+/** Rewrites the stale Designers of the migrations that lint would check, and gives their paths. */
+export async function fixDesigners(options: LintOptions, host: Host): Promise<string[]> {
+  const { fixed } = await withSession({}, host, async (session) => {
+    const { workspace } = session;
+    const writes = new Map<string, Buffer>();
+    await session.toolchain.lock();
+    await withSubjects(workspace, selectContexts(workspace, options, host), options, async (linted) => {
+      for (const { context, subject, migrations } of linted) {
+        const { checked, entries, branch } = subject;
+        const allowed = checked.filter(({ id }) => options.all === true || branch?.own.includes(id));
+        const repaired = await repairDesigners(
+          subject,
+          migrations,
+          allowed.map((entry) => entries.indexOf(entry)),
+        );
+        if (repaired.size > 0 && workspace.config.backup.enabled)
+          await backUpFiles(
+            session,
+            { kind: 'migrations', reason: 'lint --fix', context },
+            await migrationFilesOf(workspace.root, context),
+          );
+        for (const [path, content] of repaired) writes.set(path, content);
+      }
+    });
+    if (writes.size > 0)
+      await rewriting(session, 'lint', options, (rewrite) => rewrite.write('Repairing Designers', writes));
+    return { fixed: [...writes.keys()] };
+  });
+  return fixed;
+}

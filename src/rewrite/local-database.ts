@@ -1,0 +1,130 @@
+/** The developer's database, while the migrations that it has applied are rewritten. */
+import { EfcoreError } from '../base/errors.js';
+import { plural } from '../base/text.js';
+import type { LocalDatabaseOptions } from '../contract/options.js';
+import { describeAddress } from '../database/database.js';
+import { wantsBackup } from '../deployment/backups.js';
+import { withDatabaseLock } from '../deployment/context-database.js';
+import type { Link } from '../deployment/context-database.js';
+import { destructiveSteps } from '../deployment/dry-run.js';
+import type { DestructiveStep } from '../deployment/dry-run.js';
+import { migrate, planFor } from '../deployment/migrate.js';
+import type { Plan } from '../deployment/migrate.js';
+import { readState } from '../deployment/migration-state.js';
+import type { MigrationState } from '../deployment/migration-state.js';
+import { refuseProductionDatabase, refuseProductionEnvironment } from '../deployment/production.js';
+import type { Session } from '../deployment/session.js';
+import type { Rewrite } from './rewrite.js';
+
+export const describeDatabase = ({ database, context }: Link): string =>
+  database ? describeAddress(database) : `the database of ${context.name}`;
+
+/** Refuses a database that is not the developer's to change. */
+export function requireLocal(
+  session: Session,
+  link: Link,
+  command: string,
+  options: LocalDatabaseOptions,
+): void {
+  refuseProductionEnvironment(command, options.environment);
+  refuseProductionDatabase(command, session, link);
+  if (options.allowRemote || link.database?.isLocal) return;
+  const cause = link.database ? 'is not on this machine' : 'may not be on this machine';
+  throw new EfcoreError(
+    'refused',
+    `${command} would change ${describeDatabase(link)}, which ${cause}.`,
+    'If it is yours alone, give --allow-remote.',
+    1,
+  );
+}
+
+/** Null, with a warning, when the database cannot be read: migrations can be written without one. */
+export async function localState(
+  session: Session,
+  link: Link,
+  going: readonly string[],
+): Promise<MigrationState | null> {
+  try {
+    return await readState(session, link);
+  } catch (error) {
+    if (!(error instanceof EfcoreError) || !['database-unreachable', 'database-failed'].includes(error.code))
+      throw error;
+    const risk = going.length > 0 ? ` If it has applied ${going.join(', ')}, it needs efcore reset.` : '';
+    session.warnings.add(`${error.message}${risk}`);
+    return null;
+  }
+}
+
+export interface Rollback {
+  readonly plan: Plan;
+  readonly losses: readonly DestructiveStep[];
+}
+
+/** What it takes to get these ids out of the database. EF Core can only go down in order, so later ones go too. */
+export async function rollbackOf(
+  session: Session,
+  link: Link,
+  state: MigrationState | null,
+  ids: readonly string[],
+): Promise<Rollback | null> {
+  const oldest = state?.applied.findIndex((id) => ids.includes(id)) ?? -1;
+  if (!state || oldest < 0) return null;
+  const to = state.applied[oldest - 1] ?? '0';
+  const plan = {
+    link,
+    state,
+    to,
+    apply: state.pending.filter((id) => id < to),
+    revert: state.applied.slice(oldest).reverse(),
+  };
+  return { plan, losses: await destructiveSteps(session, plan) };
+}
+
+export function describeRollback({ plan, losses }: Rollback): string[] {
+  return [
+    `${describeDatabase(plan.link)} must roll back ${plural(plan.revert.length, 'migration')}: ${plan.revert.join(', ')}`,
+    ...losses.map(({ description }) => `  That ${description}.`),
+  ];
+}
+
+/** The migrations to undo must be on disk. */
+export async function rollBack(
+  rewrite: Rewrite,
+  { plan }: Rollback,
+  options: LocalDatabaseOptions,
+): Promise<void> {
+  const { session } = rewrite;
+  await session.toolchain.ef(plan.link);
+  await withDatabaseLock(session, plan.link, async () => {
+    const now = await planFor(session, plan.link, plan.to);
+    if (now.revert.some((id) => !plan.revert.includes(id)))
+      throw new EfcoreError(
+        'busy',
+        `${describeDatabase(plan.link)} changed meanwhile, so that more would be rolled back than was shown.`,
+        'Run this again.',
+      );
+    if (wantsBackup(session, options)) await rewrite.protect(plan.link);
+    rewrite.step(`Rolling back ${now.revert.join(', ')}`);
+    await migrate(session, now);
+  });
+}
+
+/** Applies what is pending, up to `to`, and gives those ids. */
+export async function applyPending(
+  rewrite: Rewrite,
+  link: Link,
+  options: LocalDatabaseOptions,
+  to?: string,
+): Promise<readonly string[]> {
+  const { session } = rewrite;
+  await session.toolchain.ef(link);
+  return withDatabaseLock(session, link, async () => {
+    const plan = await planFor(session, link, to);
+    // SQLite's rebuilds run outside the migration's transaction, and its backups cost nothing.
+    const isRisky =
+      link.database?.provider === 'Sqlite' || (await destructiveSteps(session, plan)).length > 0;
+    if (isRisky && link.database?.driver && wantsBackup(session, options)) await rewrite.protect(link);
+    rewrite.step(`Applying ${plan.apply.join(', ')}`);
+    return migrate(session, plan);
+  });
+}

@@ -1,0 +1,200 @@
+import { Replay } from '../../analysis/merge/designers.js';
+import { rebuildsOnSqlite, stepsOf } from '../../analysis/steps.js';
+import { EfcoreError } from '../../base/errors.js';
+import { decode, encode } from '../../base/text.js';
+import type { RebaseSnapshotOptions } from '../../contract/options.js';
+import { contentsOnDisk, wantsBackup } from '../../deployment/backups.js';
+import { withDatabaseLock } from '../../deployment/context-database.js';
+import type { Link } from '../../deployment/context-database.js';
+import { replaceHistory, whyHistoryIsClosed } from '../../deployment/history-rows.js';
+import { sourceMigrations } from '../../deployment/migration-state.js';
+import type { MigrationState } from '../../deployment/migration-state.js';
+import type { Session } from '../../deployment/session.js';
+import { readMigration } from '../../model/migration/read-migration.js';
+import { textReader } from '../../workspace/files.js';
+import {
+  applyPending,
+  describeDatabase,
+  describeRollback,
+  requireLocal,
+  rollBack,
+} from '../local-database.js';
+import type { Rollback } from '../local-database.js';
+import type { Rewrite } from '../rewrite.js';
+import type { Moved } from './move-migrations.js';
+import type { RebasePlan } from './plan.js';
+
+export type Alignment = NonNullable<RebaseSnapshotOptions['database']>;
+
+/** A local database that has applied a migration which is about to go. */
+export interface Holding {
+  readonly link: Link;
+  readonly state: MigrationState;
+  readonly rollback: Rollback;
+}
+
+const LABELS: Readonly<Record<Alignment, string>> = {
+  history: 'Bring its history in line, and keep its data',
+  rollback: 'Roll those migrations back',
+  skip: 'Leave it as it is',
+};
+
+/** Fails before the slow work, where the question could not be answered after it. */
+export function requireAnswer(
+  session: Session,
+  { link, rollback }: Holding,
+  options: RebaseSnapshotOptions,
+): void {
+  if (options.database !== 'skip') {
+    try {
+      requireLocal(session, link, 'rebase-snapshot', options);
+    } catch (error) {
+      throw error instanceof EfcoreError
+        ? new EfcoreError(error.code, error.message, `${error.hint} --database skip leaves it alone.`, 1)
+        : error;
+    }
+  }
+  if (options.database !== undefined || options.yes || session.host.choose) return;
+  throw new EfcoreError(
+    'needs-answer',
+    `${describeDatabase(link)} has applied ${rollback.plan.revert.at(-1) ?? ''}, which is about to get another id.`,
+    'Give --database history to keep its data, --database rollback or --database skip. --yes takes the first of those that can be done.',
+  );
+}
+
+function whyNotHistory({ link, state }: Holding, moved: Moved, isCritical: boolean): string | null {
+  if (isCritical) return "the target's migrations change what the old ones did";
+  if (!moved.isEquivalent) return 'the new migration does more than the old ones did';
+  const isPartly = moved.replacements.some(
+    ({ replaced }) => new Set(replaced.map((id) => state.applied.includes(id))).size > 1,
+  );
+  return isPartly ? 'it has applied only some of them' : whyHistoryIsClosed(link);
+}
+
+async function choose(
+  { host, log }: Session,
+  holding: Holding,
+  whyNot: string | null,
+  options: RebaseSnapshotOptions,
+): Promise<Alignment> {
+  if (options.database === 'history' && whyNot !== null)
+    throw new EfcoreError(
+      'refused',
+      `The history of ${describeDatabase(holding.link)} cannot be brought in line, because ${whyNot}.`,
+      'Give --database rollback or --database skip.',
+      1,
+    );
+  if (options.database !== undefined) return options.database;
+  if (options.yes || !host.choose) return whyNot === null ? 'history' : 'rollback';
+  for (const line of describeRollback(holding.rollback).slice(1)) log(line.replace(/^ +That/, 'A rollback'));
+  const ways = (['history', 'rollback', 'skip'] as const).slice(whyNot === null ? 0 : 1);
+  const question = `${describeDatabase(holding.link)} has applied migrations that get another id.`;
+  return (
+    await host.choose(
+      question,
+      ways.map((way) => ({ way, label: LABELS[way] })),
+    )
+  ).way;
+}
+
+/**
+ * The target's pending migrations will run on a database that already has the branch's columns. On SQLite they
+ * would rebuild tables from Designers that lack those, and drop them. This gives Designers that have them, to
+ * apply those migrations with, or null when none rebuilds.
+ */
+async function designersForCatchUp(
+  session: Session,
+  { link, state }: Holding,
+  plan: RebasePlan,
+): Promise<Map<string, Buffer> | null> {
+  const { root } = session.workspace;
+  const isOwn = (id: string): boolean => plan.own.some((own) => own.id === id);
+  const pending = (await sourceMigrations(session, link.context)).filter(
+    ({ id }) => state.pending.includes(id) && !isOwn(id) && id <= (plan.last ?? ''),
+  );
+  const ups = await Promise.all(
+    pending.map(
+      async ({ code }) =>
+        (await readMigration(textReader(root)(code?.path ?? '') ?? '', { file: code?.path })).up,
+    ),
+  );
+  if (link.context.provider !== 'Sqlite' || !ups.some((up) => stepsOf(up, 'Sqlite').some(rebuildsOnSqlite)))
+    return null;
+
+  const replay = new Replay();
+  const writes = new Map<string, Buffer>();
+  let model = plan.own.findLast(({ id }) => state.applied.includes(id))?.designer?.text ?? null;
+  const others = (await sourceMigrations(session, link.context)).filter(
+    ({ id }) => id > (plan.own[0]?.id ?? '') || pending.some((other) => other.id <= id),
+  );
+  for (const { id, code, designer } of others.filter(
+    (migration) => !isOwn(migration.id) && migration.id <= (plan.last ?? ''),
+  )) {
+    const [content] = contentsOnDisk(root, designer ? [designer.path] : []).values();
+    if (!content || !designer || !code) continue;
+    const stored = decode(content);
+    const { up } = await readMigration(textReader(root)(code.path) ?? '', { file: code.path });
+    model = await replay.after(model, { designer: stored.text, up }, plan.parents);
+    if (state.pending.includes(id)) writes.set(designer.path, encode({ ...stored, text: model }));
+  }
+  return writes;
+}
+
+/** Runs `work` with some files changed for a while. */
+async function withFiles(
+  rewrite: Rewrite,
+  files: ReadonlyMap<string, Buffer | null>,
+  work: () => Promise<unknown>,
+): Promise<void> {
+  const present = contentsOnDisk(rewrite.session.workspace.root, files.keys());
+  rewrite.write('Putting the old migrations back for the database', files);
+  await work();
+  rewrite.write(
+    'Putting the new migrations in place again',
+    new Map([...files.keys()].map((path) => [path, present.get(path) ?? null])),
+  );
+}
+
+/** `old` is the content of the files from before the move. */
+export async function alignDatabase(
+  rewrite: Rewrite,
+  holding: Holding,
+  {
+    plan,
+    moved,
+    old,
+    isCritical,
+  }: { plan: RebasePlan; moved: Moved; old: ReadonlyMap<string, Buffer>; isCritical: boolean },
+  options: RebaseSnapshotOptions,
+): Promise<Alignment> {
+  const { session } = rewrite;
+  const { link, state, rollback } = holding;
+  const way = await choose(session, holding, whyNotHistory(holding, moved, isCritical), options);
+  const oldFiles = new Map([...moved.writes.keys()].map((path) => [path, old.get(path) ?? null]));
+  if (way === 'skip')
+    session.warnings.add(
+      `${describeDatabase(link)} still lists the old ids, so deploy would apply their changes twice. Run efcore reset.`,
+    );
+  if (way === 'rollback') {
+    for (const line of describeRollback(rollback)) session.log(line);
+    await withFiles(rewrite, oldFiles, () => rollBack(rewrite, rollback, options));
+  }
+  if (way !== 'history') return way;
+
+  if (wantsBackup(session, options)) await withDatabaseLock(session, link, () => rewrite.protect(link));
+  const designers = await designersForCatchUp(session, holding, plan);
+  // With the own migrations away, EF Core neither undoes nor repeats them.
+  const without = plan.paths
+    .concat([...moved.writes.keys()].filter((path) => path !== link.context.snapshot))
+    .map((path) => [path, null] as const);
+  if (designers)
+    await withFiles(rewrite, new Map([...without, ...designers]), () =>
+      applyPending(rewrite, link, options, plan.last),
+    );
+  rewrite.step(`Bringing the history of ${link.context.name} in line`);
+  const applied = moved.replacements.filter(({ replaced }) =>
+    replaced.every((id) => state.applied.includes(id)),
+  );
+  await withDatabaseLock(session, link, () => replaceHistory(link, applied));
+  return way;
+}

@@ -1,0 +1,108 @@
+import type { Clash } from '../../analysis/overlaps.js';
+import { isPresent } from '../../base/collections.js';
+import { Reader } from '../../branches/cached-reader.js';
+import { findBranch, withHistory } from '../../branches/git-history.js';
+import type { History, Target } from '../../branches/git-history.js';
+import { Grader } from '../../branches/grade.js';
+import { stoppedIn } from '../../git/operation.js';
+import type { Stopped } from '../../git/operation.js';
+import type { MigrationSource } from '../../model/migration/source.js';
+import type { DbContext } from '../../workspace/context.js';
+import type { Workspace } from '../../workspace/workspace.js';
+import { sourceOf, standingOf } from '../branch-migrations.js';
+
+export interface ContextApproach {
+  readonly context: DbContext;
+  /** The branch's own migrations, by id. */
+  readonly own: ReadonlyMap<string, MigrationSource>;
+  /** Whether the two sides have migrations that the other lacks, or have been joined with stale Designers. */
+  readonly hasWork: boolean;
+  readonly clashes: readonly Clash[];
+}
+
+/** How the branch lies to the target before anything is changed. */
+export interface Approach {
+  readonly branch: string;
+  readonly target: Target;
+  readonly stopped: Stopped | null;
+  readonly needsMerge: boolean;
+  /** The commits whose migrations are being, or have just been, brought together. */
+  readonly sides: readonly string[];
+  readonly contexts: readonly ContextApproach[];
+}
+
+async function approachIn(
+  workspace: Workspace,
+  history: History,
+  contexts: readonly DbContext[],
+): Promise<Approach> {
+  const { graph, merged, target, isLongLived } = history;
+  const branch = findBranch(history, undefined);
+  const [head = ''] = branch.tips;
+  const stopped = stoppedIn(workspace.root);
+  const needsMerge = !stopped && !isLongLived(branch.name) && !graph.isAncestor(target.commit, head);
+  // In a stopped command the snapshot on disk may be half merged, so the branch's side is read from its commit.
+  const tip = [...(stopped?.kind === 'merge' ? branch.tips : []), stopped?.commit]
+    .filter(isPresent)
+    .find((commit) => graph.has(commit) && !merged.has(commit));
+  const subject = stopped ? { ...branch, tips: [tip ?? head], worktree: null } : branch;
+
+  const reader = new Reader();
+  const found: ContextApproach[] = [];
+  for (const context of contexts) {
+    const graded = await new Grader(workspace, history, context, reader).grade(
+      subject,
+      graph.forkOf(subject.tips, merged),
+    );
+    if (graded.error) throw graded.error;
+    const { written, timeline } = await standingOf(workspace, history, context);
+    const isBehind = [...(await timeline.stateAt(target.commit)).migrations.keys()].some(
+      (id) => !graded.side?.tip.migrations.has(id),
+    );
+    found.push({
+      context,
+      own: new Map(
+        await Promise.all(
+          written.map(async (migration) => [migration.id, await sourceOf(migration)] as const),
+        ),
+      ),
+      hasWork:
+        (isBehind && (graded.side?.added.length ?? 0) > 0) ||
+        graded.staleDesigners.length > 0 ||
+        graded.clashes.length > 0,
+      clashes: graded.clashes,
+    });
+  }
+  const sides = needsMerge ? [head, target.commit] : stopped ? branch.tips : graph.parentsOf(head);
+  return { branch: branch.name, target, stopped, needsMerge, sides, contexts: found };
+}
+
+/** A hotfix that is still under way goes into the main branch, and must not take develop's work there. */
+export function approachOf(
+  workspace: Workspace,
+  contexts: readonly DbContext[],
+  asked: string | undefined,
+  warn: (warning: string) => void,
+): Promise<Approach> {
+  const { branches } = workspace.config;
+  return withHistory(workspace, asked, async (history) => {
+    const usual = await approachIn(workspace, history, contexts);
+    const main = [branches.main ?? ['main', 'master']]
+      .flat()
+      .find((name) => history.branches.some((branch) => branch.name === name));
+    const isOpenHotfix =
+      usual.branch.startsWith(branches.hotfix) && usual.contexts.some(({ own }) => own.size > 0);
+    if (
+      asked !== undefined ||
+      !usual.needsMerge ||
+      !isOpenHotfix ||
+      main === undefined ||
+      main === usual.target.name
+    )
+      return usual;
+    warn(
+      `${usual.branch} is a hotfix, so its target here is ${main}. Repair it for ${usual.target.name} when it is merged back, or give --against.`,
+    );
+    return withHistory(workspace, main, (other) => approachIn(workspace, other, contexts));
+  });
+}

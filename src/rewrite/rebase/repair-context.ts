@@ -1,0 +1,162 @@
+import { describeOperation } from '../../analysis/definitions.js';
+import { itemisedChanges } from '../../analysis/diff.js';
+import { describeClash } from '../../analysis/overlaps.js';
+import type { Clash } from '../../analysis/overlaps.js';
+import { EfcoreError } from '../../base/errors.js';
+import { listOf, sameText } from '../../base/text.js';
+import type { RebaseSnapshotOptions } from '../../contract/options.js';
+import { contentsOnDisk } from '../../deployment/backups.js';
+import { linkOf } from '../../deployment/context-database.js';
+import type { Link } from '../../deployment/context-database.js';
+import { LAST_MIGRATION, withStamp } from '../../model/stamps.js';
+import { draftMigration } from '../draft.js';
+import { localState, rollbackOf } from '../local-database.js';
+import { likeFile, modelOfText } from '../replacement.js';
+import type { Rewrite } from '../rewrite.js';
+import { alignDatabase, requireAnswer } from './align-database.js';
+import type { Alignment, Holding } from './align-database.js';
+import type { Approach } from './divergence.js';
+import { moveMigrations } from './move-migrations.js';
+import type { Moved } from './move-migrations.js';
+import type { RebasePlan } from './plan.js';
+
+/** The steps of `rebase-snapshot` for one context. Contexts share builds, so each step is done for all before the next. */
+export class ContextRepair {
+  moved: Moved | null = null;
+  alignment: Alignment | null = null;
+  readonly link: Link;
+  private readonly critical: readonly Clash[];
+  private readonly moves: boolean;
+  private holding: Holding | null = null;
+  private old = new Map<string, Buffer>();
+
+  constructor(
+    private readonly rewrite: Rewrite,
+    readonly plan: RebasePlan,
+    private readonly approach: Approach,
+    readonly clashes: readonly Clash[],
+    private readonly options: RebaseSnapshotOptions,
+    private readonly isSnapshotInConflict: boolean,
+  ) {
+    this.link = linkOf(rewrite.session, plan.context, options.connection);
+    this.critical = clashes.filter(({ level }) => level === 'CRITICAL');
+    this.moves =
+      plan.own.length > 0 && (!plan.isOwnInOrder || this.critical.length > 0 || options.name !== undefined);
+  }
+
+  get hasWork(): boolean {
+    return (
+      this.moves || this.isSnapshotInConflict || !this.plan.isSnapshotRight || this.plan.repairs.size > 0
+    );
+  }
+
+  /** Leaves files that compile, with every migration under its old id. */
+  join(): void {
+    const { rewrite, plan } = this;
+    const { session } = rewrite;
+    const { context, joined, own, last } = plan;
+    const writes = new Map(plan.repairs);
+    if (context.snapshot !== null && joined !== null)
+      writes.set(
+        context.snapshot,
+        likeFile(
+          session.workspace.root,
+          context.snapshot,
+          withStamp(joined, LAST_MIGRATION, own.at(-1)?.id ?? last ?? ''),
+        ),
+      );
+    rewrite.write(`Joining the snapshots of ${context.name}`, writes);
+    this.old = contentsOnDisk(session.workspace.root, [...plan.paths, ...writes.keys()]);
+  }
+
+  async lookAtDatabase(): Promise<void> {
+    const {
+      rewrite: { session },
+      link,
+      plan,
+      options,
+    } = this;
+    const ids = plan.own.map(({ id }) => id);
+    const state = this.moves ? await localState(session, link, ids) : null;
+    const rollback = await rollbackOf(session, link, state, ids);
+    this.holding = state && rollback && { link, state, rollback };
+    if (this.holding) requireAnswer(session, this.holding, options);
+  }
+
+  async move(): Promise<void> {
+    const { rewrite, link, plan, options, approach } = this;
+    if (!this.moves) return;
+    const moved = await this.explaining(() => moveMigrations(rewrite, link, plan, options));
+    const changes = itemisedChanges(await modelOfText(plan.snapshot), moved.model);
+    const isOverruled = ({ table, column }: Clash): boolean =>
+      changes.some(
+        (change) =>
+          sameText(change.table ?? change.name ?? '', table) &&
+          (column === undefined || sameText(change.name ?? '', column)),
+      );
+    // Where git merged the code unseen, one side's definition has merely won.
+    if (approach.needsMerge && this.critical.some(isOverruled))
+      throw this.unsettled(
+        `The merged code would overrule ${approach.target.name}, and nobody has decided that.`,
+      );
+    rewrite.write(
+      `Writing ${listOf(moved.replacements.flatMap(({ id }) => id ?? [])) || 'the snapshot'}`,
+      moved.writes,
+    );
+    this.moved = moved;
+  }
+
+  async check(): Promise<void> {
+    const { rewrite, link, plan } = this;
+    if (!rewrite.session.workspace.config.validation.requireBuildSuccess) return;
+    await this.explaining(async () => {
+      const { up } = (await draftMigration(rewrite, link, false)).source;
+      if (up.length === 0) return;
+      const because = this.moved?.keptBecause
+        ? `\nThey could not be generated again:\n${this.moved.keptBecause}`
+        : '';
+      throw new EfcoreError(
+        'pending-model-changes',
+        `The code of ${plan.context.name} has changes that are in no migration:\n${up.map(describeOperation).join('\n')}${because}`,
+        'Add them with efcore migration first, or take them out of the code until this is done.',
+        1,
+      );
+    });
+  }
+
+  async alignDatabase(): Promise<void> {
+    const { rewrite, holding, plan, moved, old, options } = this;
+    if (holding && moved)
+      this.alignment = await alignDatabase(
+        rewrite,
+        holding,
+        { plan, moved, old, isCritical: this.critical.length > 0 },
+        options,
+      );
+  }
+
+  private unsettled(cause: string): EfcoreError {
+    const { branch, target, needsMerge } = this.approach;
+    const overlaps = this.critical.map((clash) => describeClash(clash, branch, target.name));
+    return new EfcoreError(
+      'blocked',
+      [`The code has not settled a CRITICAL overlap in ${this.plan.context.name}.`, ...overlaps, cause].join(
+        '\n',
+      ),
+      `${needsMerge ? `Run git merge ${target.ref}, decide` : 'Decide'} on one definition in the code, and run this again.`,
+      1,
+    );
+  }
+
+  /** With a CRITICAL overlap, that is the likely cause of a failure. */
+  private async explaining<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      const codes = ['build-failed', 'context-creation-failed', 'ef-failed', 'pending-model-changes'];
+      throw error instanceof EfcoreError && codes.includes(error.code) && this.critical.length > 0
+        ? this.unsettled(error.message)
+        : error;
+    }
+  }
+}

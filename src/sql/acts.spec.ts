@@ -1,0 +1,98 @@
+import fc from 'fast-check';
+import { mentions, sqlActsOf } from './acts';
+import { PROVIDERS } from './providers';
+
+const actsOf = (sql, provider) =>
+  sqlActsOf(sql, provider).map(({ kind, schema, table, name, newName }) =>
+    [kind, schema, table, name, newName].filter(Boolean).join(' '),
+  );
+
+it.each([
+  [
+    'PostgreSQL',
+    'drop table if exists app."Old Users", b cascade',
+    ['drop-table app Old Users', 'drop-table b'],
+  ],
+  [
+    'PostgreSQL',
+    'ALTER TABLE ONLY t DROP a, DROP COLUMN IF EXISTS b, ADD c numeric(4, 2)',
+    ['drop-column t a', 'drop-column t b', 'add-column t c'],
+  ],
+  [
+    'PostgreSQL',
+    'ALTER TABLE t ALTER COLUMN a DROP NOT NULL, ALTER b DROP DEFAULT',
+    ['alter-column t a', 'alter-column t b'],
+  ],
+  [
+    'PostgreSQL',
+    'ALTER TABLE t RENAME a TO b; ALTER TABLE t RENAME TO u',
+    ['rename-column t a b', 'rename-table t u'],
+  ],
+  ['PostgreSQL', 'DO $$ BEGIN IF true THEN DELETE FROM t; END IF; END $$', ['delete t']],
+  [
+    'PostgreSQL',
+    'CREATE OR REPLACE FUNCTION f() RETURNS void AS $x$ DELETE FROM t; $x$ LANGUAGE sql; TRUNCATE u',
+    ['create-routine f', 'delete u'],
+  ],
+  [
+    'PostgreSQL',
+    'ALTER TABLE t ADD CONSTRAINT k FOREIGN KEY (a) REFERENCES u ON DELETE CASCADE',
+    ['add-constraint t k'],
+  ],
+  [
+    'PostgreSQL',
+    "INSERT INTO t VALUES ('DROP TABLE x') ON CONFLICT DO UPDATE SET a = 1 -- DELETE FROM t",
+    ['insert t'],
+  ],
+  ['PostgreSQL', 'CREATE UNIQUE INDEX CONCURRENTLY IF NOT EXISTS i ON s.t (a)', ['create-index s t i']],
+  [
+    'PostgreSQL',
+    'WITH old AS (DELETE FROM t RETURNING *) INSERT INTO u SELECT * FROM old',
+    ['delete t', 'insert u'],
+  ],
+  [
+    'Sqlite',
+    'CREATE TRIGGER g AFTER DELETE ON t BEGIN DELETE FROM u; UPDATE v SET a = CASE WHEN 1 THEN 2 END; END; DROP VIEW w',
+    ['create-trigger t g', 'drop-view w'],
+  ],
+  [
+    'SqlServer',
+    "ALTER TABLE [dbo].[t] DROP COLUMN a, b DELETE x FROM u x EXEC(N'DROP INDEX i ON t')",
+    ['drop-column dbo t a', 'drop-column dbo t b', 'delete u', 'drop-index t i'],
+  ],
+  [
+    'SqlServer',
+    'CREATE PROC p AS DELETE FROM t; DROP TABLE u\nGO\nDROP TABLE v',
+    ['create-routine p', 'drop-table v'],
+  ],
+  [
+    'MySql',
+    'ALTER TABLE `t` DROP FOREIGN KEY k, DROP INDEX i; # DROP TABLE x',
+    ['drop-constraint t k', 'drop-index t i'],
+  ],
+  ['MySql', 'SELECT TRUNCATE(1.5, 0); GRANT DELETE, UPDATE ON t TO x', []],
+])('%s: %s', (provider, sql, acts) => {
+  expect(actsOf(sql, provider)).toEqual(acts);
+});
+
+it('reads any run of keywords to its end', () => {
+  const words =
+    "CREATE DROP ALTER TABLE INDEX TRIGGER ON RENAME TO ADD COLUMN BEGIN END DO DELETE FROM WITH , ; ( ) . a ' $$".split(
+      ' ',
+    );
+  const property = fc.property(
+    fc.array(fc.constantFrom(...words), { maxLength: 30 }),
+    fc.constantFrom(...PROVIDERS),
+    (list, provider) => {
+      expect(sqlActsOf(list.join(' '), provider).length).toBeLessThanOrEqual(list.length);
+    },
+  );
+  fc.assert(property, { seed: 3, numRuns: 500 });
+});
+
+it('finds a name only as a whole word', () => {
+  expect(['SET "Name" = 1', 'set\\nname', 'FullName', 'Name2'].map((text) => mentions(text, 'Name'))).toEqual(
+    [true, true, false, false],
+  );
+  expect(mentions('a (b) c', 'a (b)')).toBe(true);
+});

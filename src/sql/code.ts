@@ -1,0 +1,60 @@
+import type { Provider } from './providers.js';
+
+const COMMENTS = String.raw`--[^\n]*|/\*[^]*?\*/`;
+const STANDARD = String.raw`'(?:[^']|'')*'|"(?:[^"]|"")*"`;
+const BACKTICKS = '`[^`]*`';
+const BRACKETS = String.raw`\[(?:[^\]]|\]\])*\]`;
+
+const NOT_CODE: Readonly<Record<Provider, string>> = {
+  Sqlite: [STANDARD, BRACKETS, BACKTICKS].join('|'),
+  SqlServer: [STANDARD, BRACKETS].join('|'),
+  PostgreSQL: String.raw`\b[eE]'(?:[^'\\]|\\[^]|'')*'|${STANDARD}|(\$\w*\$)[^]*?\1`,
+  MySql: String.raw`'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|${BACKTICKS}|#[^\n]*`,
+};
+
+/** Matches the comments, literals and quoted names of a provider's SQL. */
+export function notCodePattern(provider: Provider): string {
+  return `${COMMENTS}|${NOT_CODE[provider]}`;
+}
+
+/** Blanks comments, and fills literals and quoted names with `_`. Offsets and lines stay as they were. */
+export function sqlCode(sql: string, provider: Provider): string {
+  return sql.replace(new RegExp(notCodePattern(provider), 'g'), (token) =>
+    token.replace(/[^\n]/g, /^(--|\/\*[^!]|#)/.test(token) ? ' ' : '_'),
+  );
+}
+
+/** Cuts a script at each `GO` that has a line to itself. `GO 3` repeats its batch. */
+export function batchesOf(sql: string, provider: Provider): string[] {
+  const code = sqlCode(sql, provider);
+  const batches: string[] = [];
+  let start = 0;
+  const add = (end: number, times: number): void => {
+    if (/[^\s;]/.test(code.slice(start, end)))
+      batches.push(...Array<string>(times).fill(sql.slice(start, end)));
+  };
+  for (const match of code.matchAll(/^[ \t]*GO(?:[ \t]+(\d{1,5}))?[ \t;]*\r?$/gim)) {
+    add(match.index, Number(match[1] ?? 1));
+    start = match.index + match[0].length;
+  }
+  add(sql.length, 1);
+  return batches;
+}
+
+/** Why a script cannot run inside one transaction of ours, or null when it can. */
+export function whyNoTransaction(sql: string, provider: Provider): string | null {
+  const code = sqlCode(sql, provider);
+  const starts = (statement: string): boolean =>
+    new RegExp(String.raw`(^|;)\s*(${statement})`, 'im').test(code);
+  if (starts(String.raw`BEGIN\s*;|(BEGIN|START)\s+(TRAN|WORK|DEFERRED|IMMEDIATE|EXCLUSIVE)|COMMIT\b`))
+    return 'it has transactions of its own';
+  if (provider === 'MySql' && starts(String.raw`(CREATE|ALTER|DROP|RENAME|TRUNCATE|LOCK)\b(?!\s+TEMPORARY)`))
+    return 'MySQL commits at each schema statement';
+  if (
+    starts(
+      String.raw`VACUUM\b|PRAGMA\s+foreign_keys|(CREATE|ALTER)\s+DATABASE\b|[^;]*\bINDEX\s+CONCURRENTLY\b`,
+    )
+  )
+    return 'one of its statements cannot run in one';
+  return null;
+}
