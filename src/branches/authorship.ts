@@ -1,9 +1,9 @@
 import type { Branch } from '../git/branches.js';
 import { git, linesOf } from '../git/git.js';
 import type { Workspace } from '../workspace/workspace.js';
-import type { Timeline } from './context-timeline.js';
+import type { ContextTimeline } from './context-timeline.js';
 import { isActive } from './git-history.js';
-import type { History } from './git-history.js';
+import type { GitHistory } from './git-history.js';
 import type { StoredMigration } from './locate-context.js';
 
 export interface Authorship {
@@ -32,8 +32,8 @@ async function commitsMadeOn(root: string, { name }: Branch): Promise<string[]> 
  */
 export async function authorshipOf(
   { root, config }: Workspace,
-  history: History,
-  timeline: Timeline,
+  history: GitHistory,
+  timeline: ContextTimeline,
   branch: Branch,
   own: readonly StoredMigration[],
 ): Promise<Authorship> {

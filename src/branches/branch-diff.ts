@@ -9,12 +9,12 @@ import { getOrAdd } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import type { StoredFile } from '../git/checkouts.js';
 import type { Model } from '../model/model.js';
-import type { Reader } from './cached-reader.js';
+import type { CachedReader } from './cached-reader.js';
 import { holds } from './locate-context.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
 
 /** One side of a three-way comparison: what became of a context between a base and a tip. */
-export interface Side {
+export interface BranchDiff {
   readonly name: string;
   readonly base: ContextState;
   readonly tip: ContextState;
@@ -24,11 +24,11 @@ export interface Side {
 }
 
 /** Reads and compares the states of one context. Each distinct file is parsed once. */
-export class Sides {
+export class BranchDiffer {
   private readonly diffs = new Map<string, Promise<readonly Change[]>>();
   private readonly effects = new Map<string, Promise<Effect>>();
 
-  constructor(private readonly reader: Reader) {}
+  constructor(private readonly reader: CachedReader) {}
 
   modelOf(file: StoredFile | null, label: string): Promise<Model> {
     return this.reader.modelOf(file, label);
@@ -56,7 +56,7 @@ export class Sides {
     );
   }
 
-  async between(name: string, base: ContextState, tip: ContextState): Promise<Side> {
+  async between(name: string, base: ContextState, tip: ContextState): Promise<BranchDiff> {
     const added = [...tip.migrations.values()].filter(
       ({ id }) => !base.migrations.has(id) && !tip.squashes.has(id),
     );
@@ -64,24 +64,28 @@ export class Sides {
   }
 
   /** The side's changes, less those from migrations that one of `holders` has too. */
-  async unshared(side: Side, holders: readonly Side[]): Promise<readonly Change[]> {
+  async unshared(diff: BranchDiff, holders: readonly BranchDiff[]): Promise<readonly Change[]> {
     const isShared = ({ id }: StoredMigration): boolean => holders.some(({ tip }) => holds(tip, id));
-    const shared = side.added.filter(isShared);
-    if (shared.length === 0) return side.changes;
+    const shared = diff.added.filter(isShared);
+    if (shared.length === 0) return diff.changes;
 
     const effectsOf = (migrations: StoredMigration[]): Promise<Effect[]> =>
       Promise.all(migrations.map((migration) => this.effectOf(migration)));
     const designer = shared.at(-1)?.designer;
-    return withoutShared(side.changes, {
+    return withoutShared(diff.changes, {
       shared: await effectsOf(shared),
-      rest: await effectsOf(side.added.filter((migration) => !isShared(migration))),
-      sinceShared: designer ? await this.changesBetween({ ...side.tip, snapshot: designer }, side.tip) : null,
+      rest: await effectsOf(diff.added.filter((migration) => !isShared(migration))),
+      sinceShared: designer ? await this.changesBetween({ ...diff.tip, snapshot: designer }, diff.tip) : null,
       otherChanges: holders.flatMap(({ changes }) => changes),
     });
   }
 
   /** Where two sides meet. Migrations that `published` holds are neither's to bring. */
-  async clashes(ours: Side, theirs: Side, published: readonly Side[] = []): Promise<Clash[]> {
+  async clashes(
+    ours: BranchDiff,
+    theirs: BranchDiff,
+    published: readonly BranchDiff[] = [],
+  ): Promise<Clash[]> {
     const ourChanges = await this.unshared(ours, [theirs, ...published]);
     if (ourChanges.length === 0) return [];
     return findClashes(ourChanges, await this.unshared(theirs, [ours, ...published]), [

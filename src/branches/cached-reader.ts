@@ -29,7 +29,7 @@ const shortHash = (text: string): string =>
   createHash('sha256').update(text.replaceAll('\r\n', '\n')).digest('hex').slice(0, 8);
 
 /** Parses each distinct snapshot, Designer and migration once. `label` goes before a file's path in errors. */
-export class Reader {
+export class CachedReader {
   private readonly blocks: BlockCache = new Map();
   private readonly models = new Map<string, Promise<Model>>();
   private readonly migrations = new Map<string, Promise<Migration>>();

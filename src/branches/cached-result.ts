@@ -36,7 +36,7 @@ async function fingerprintOfBranches({
 }
 
 /** The result of the same request, while no ref or file has changed and `crossBranch.cacheExpiry` has not passed. */
-export async function recentResult<T extends object>(
+export async function cachedResult<T extends object>(
   workspace: Workspace,
   request: { readonly target?: string } & Record<string, unknown>,
   compute: () => Promise<T>,

@@ -3,7 +3,7 @@ import { EfcoreError } from '../base/errors.js';
 import { conflictLineIn } from '../base/text.js';
 import type { StoredFile } from '../git/checkouts.js';
 import { textOf } from './cached-reader.js';
-import type { Reader } from './cached-reader.js';
+import type { CachedReader } from './cached-reader.js';
 import type { StoredMigration } from './locate-context.js';
 
 function once<T>(make: () => Promise<T>): () => Promise<T> {
@@ -18,7 +18,7 @@ export class ChainReader {
   /** Other faults, by file. */
   readonly failures = new Map<string, EfcoreError>();
 
-  constructor(private readonly reader: Reader) {}
+  constructor(private readonly reader: CachedReader) {}
 
   entryOf({ id, code, designer, declared }: StoredMigration): ChainEntry {
     return {

@@ -4,19 +4,19 @@ import type { StoredFile } from '../git/checkouts.js';
 import { summaryOf } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
-import type { History } from './git-history.js';
+import type { GitHistory } from './git-history.js';
 import { ContextLocator, holds, NO_STATE } from './locate-context.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
 
 /** One context's files through the history of a repository. It parses none of them. */
-export class Timeline {
+export class ContextTimeline {
   readonly locator: ContextLocator;
   private readonly states = new Map<string, Promise<ContextState>>();
   private published: Promise<ReadonlyMap<string, StoredFile | undefined>> | undefined;
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly history: History,
+    private readonly history: GitHistory,
     private readonly context: DbContext,
   ) {
     this.locator = new ContextLocator(

@@ -18,7 +18,7 @@ import { digestOf } from '../workspace/cache.js';
 import { isSourcePath, textReader } from '../workspace/files.js';
 import { parseJsonObject, valueIn } from '../workspace/json.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { Headers } from './header-cache.js';
+import { HeaderCache } from './header-cache.js';
 
 export interface Target {
   readonly name: string;
@@ -30,11 +30,11 @@ export interface Target {
 /** The files of any commit or worktree. */
 export interface Store {
   readonly checkouts: Checkouts;
-  readonly headers: Headers;
+  readonly headers: HeaderCache;
 }
 
 /** The branches of a repository, read with a fixed number of git processes plus one for each worktree. */
-export interface History extends Store {
+export interface GitHistory extends Store {
   readonly graph: CommitGraph;
   readonly target: Target;
   /** Every commit of the target. */
@@ -86,11 +86,11 @@ function targetName(workspace: Workspace, refs: Refs, asked: string | undefined)
   throw missingRef(refs, 'The target branch', 'develop, main or master', 'Name the target with --against');
 }
 
-export async function readHistory(
+export async function readGitHistory(
   workspace: Workspace,
   asked: string | undefined,
   { checkouts, headers }: Store,
-): Promise<History> {
+): Promise<GitHistory> {
   const { root, config, repository, cache } = workspace;
   const [refs, worktrees] = await Promise.all([repository.refs(), repository.worktrees()]);
   if (isShallow(root)) {
@@ -173,7 +173,7 @@ export async function withCheckouts<T>(workspace: Workspace, use: (store: Store)
     );
   }
   const objects = new ObjectReader(workspace.root, gitEnvironment());
-  const headers = new Headers(workspace.cache);
+  const headers = new HeaderCache(workspace.cache);
   try {
     return await use({ checkouts: new Checkouts(workspace.repository, objects, isHistoryFile), headers });
   } finally {
@@ -182,18 +182,18 @@ export async function withCheckouts<T>(workspace: Workspace, use: (store: Store)
   }
 }
 
-export function withHistory<T>(
+export function withGitHistory<T>(
   workspace: Workspace,
   target: string | undefined,
-  use: (history: History) => Promise<T>,
+  use: (history: GitHistory) => Promise<T>,
 ): Promise<T> {
-  return withCheckouts(workspace, async (store) => use(await readHistory(workspace, target, store)));
+  return withCheckouts(workspace, async (store) => use(await readGitHistory(workspace, target, store)));
 }
 
 const DAY_IN_SECONDS = 24 * 60 * 60;
 
 /** Whether a branch is long-lived, has a worktree, or is unmerged and has a commit within `days`. */
-export function isActive({ merged, isLongLived }: History, branch: Branch, days: number): boolean {
+export function isActive({ merged, isLongLived }: GitHistory, branch: Branch, days: number): boolean {
   const isRecent = branch.committedAt >= Date.now() / 1000 - days * DAY_IN_SECONDS;
   return (
     branch.worktree !== null ||
@@ -203,7 +203,7 @@ export function isActive({ merged, isLongLived }: History, branch: Branch, days:
 }
 
 /** The branch that `--branch` names, or the current one. */
-export function findBranch({ branches, refs }: History, name: string | undefined): Branch {
+export function findBranch({ branches, refs }: GitHistory, name: string | undefined): Branch {
   if (name === undefined || name === 'HEAD') {
     const current = branches.find(({ worktree }) => worktree?.current);
     if (current) return current;

@@ -11,11 +11,11 @@ import type { Branch } from '../git/branches.js';
 import type { Fork } from '../git/commit-graph.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { Sides } from './branch-diff.js';
-import type { Side } from './branch-diff.js';
-import type { Reader } from './cached-reader.js';
-import { Timeline } from './context-timeline.js';
-import type { History } from './git-history.js';
+import { BranchDiffer } from './branch-diff.js';
+import type { BranchDiff } from './branch-diff.js';
+import type { CachedReader } from './cached-reader.js';
+import { ContextTimeline } from './context-timeline.js';
+import type { GitHistory } from './git-history.js';
 import type { StoredMigration } from './locate-context.js';
 import { findStaleDesigners } from './stale-designers.js';
 
@@ -34,7 +34,7 @@ export interface Graded {
   readonly branch: Branch;
   readonly fork: Fork;
   /** Null when its files cannot be read; `error` says why. */
-  readonly side: Side | null;
+  readonly diff: BranchDiff | null;
   readonly error: EfcoreError | null;
   /** What it would bring to the target. */
   readonly changes: readonly Change[];
@@ -49,24 +49,24 @@ export interface Graded {
 
 /** Grades branches for one context. */
 export class Grader {
-  private readonly sides: Sides;
-  readonly timeline: Timeline;
+  private readonly differ: BranchDiffer;
+  readonly timeline: ContextTimeline;
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly history: History,
+    private readonly history: GitHistory,
     context: DbContext,
-    reader: Reader,
+    reader: CachedReader,
   ) {
-    this.sides = new Sides(reader);
-    this.timeline = new Timeline(workspace, history, context);
+    this.differ = new BranchDiffer(reader);
+    this.timeline = new ContextTimeline(workspace, history, context);
   }
 
   /** The target as a side with no changes. Throws when its snapshot cannot be read. */
-  async target(): Promise<Side> {
+  async target(): Promise<BranchDiff> {
     const state = await this.timeline.stateAt(this.history.target.commit);
-    await this.sides.modelOf(state.snapshot, state.label);
-    return this.sides.between(this.history.target.name, state, state);
+    await this.differ.modelOf(state.snapshot, state.label);
+    return this.differ.between(this.history.target.name, state, state);
   }
 
   /** What cannot be read is never safe, so such a branch is CRITICAL: a person decides. */
@@ -83,42 +83,42 @@ export class Grader {
       warnings: [],
     };
     try {
-      const { history, sides, timeline } = this;
+      const { history, differ, timeline } = this;
       const { stateAt } = timeline;
       const tip = await timeline.stateOf(branch);
-      const side = await sides.between(branch.name, await stateAt(fork.base), tip);
-      if (side.changes.length === 0 && side.added.length === 0)
-        return { ...nothing, side, targetRisk: 'NONE' };
+      const diff = await differ.between(branch.name, await stateAt(fork.base), tip);
+      if (diff.changes.length === 0 && diff.added.length === 0)
+        return { ...nothing, diff, targetRisk: 'NONE' };
 
-      const target = await sides.between(
+      const target = await differ.between(
         history.target.name,
-        side.base,
+        diff.base,
         await stateAt(history.target.commit),
       );
-      const own = await timeline.unpublished(side.added);
-      const stale = await findStaleDesigners({ history, sides, stateAt, branch, fork, side, target, own });
-      const changes = await sides.unshared(side, [target]);
+      const own = await timeline.unpublished(diff.added);
+      const stale = await findStaleDesigners({ history, differ, stateAt, branch, fork, diff, target, own });
+      const changes = await differ.unshared(diff, [target]);
       const clashes = worstOfEach([
         ...stale.clashes,
         ...beforeSquash(own, changes, target),
-        ...(await sides.clashes(side, target)),
+        ...(await differ.clashes(diff, target)),
       ]);
 
       const [before, after] = [
-        await sides.modelOf(side.base.snapshot, side.base.label),
-        await sides.modelOf(tip.snapshot, tip.label),
+        await differ.modelOf(diff.base.snapshot, diff.base.label),
+        await differ.modelOf(tip.snapshot, tip.label),
       ];
       const warnings = after.warnings.filter((warning) => !before.warnings.includes(warning));
       const staleDesigners = stale.migrations;
       const effects = await Promise.all(
-        side.added
+        diff.added
           .filter(({ id }) => !target.tip.migrations.has(id))
-          .map((migration) => sides.effectOf(migration)),
+          .map((migration) => differ.effectOf(migration)),
       );
       const tables = [...touchesOf([...changes, ...effects.flatMap((effect) => effect.changes)]).keys()];
       return {
         ...nothing,
-        side,
+        diff,
         changes,
         tables,
         own: own.map(({ id }) => id),
@@ -129,17 +129,17 @@ export class Grader {
       };
     } catch (error) {
       if (!(error instanceof EfcoreError) || error.code !== 'unreadable-file') throw error;
-      return { ...nothing, side: null, error, targetRisk: 'CRITICAL' };
+      return { ...nothing, diff: null, error, targetRisk: 'CRITICAL' };
     }
   }
 
   /** The order in which to merge `active`, of which the long-lived branches are no part. */
-  order(active: readonly Graded[], target: Side): string[] {
+  order(active: readonly Graded[], target: BranchDiff): string[] {
     const queue = active.filter(({ branch }) => !this.history.isLongLived(branch.name));
     const idsOf = new Map(
       queue.map((graded) => [
         graded,
-        (graded.side?.added ?? []).map(({ id }) => id).filter((id) => !target.tip.migrations.has(id)),
+        (graded.diff?.added ?? []).map(({ id }) => id).filter((id) => !target.tip.migrations.has(id)),
       ]),
     );
     const byTip = groupBy(queue, ({ branch }) => branch.tips[0]);
@@ -178,7 +178,7 @@ export class Grader {
   overlapFinder(
     active: readonly Graded[],
     order: readonly string[],
-    target: Side,
+    target: BranchDiff,
   ): (graded: Graded) => Promise<Overlap[]> {
     const byTable = new Map<string, Graded[]>();
     for (const graded of active) {
@@ -186,14 +186,14 @@ export class Grader {
     }
     const places = new Map(order.map((name, place) => [name, place]));
 
-    return async ({ branch, side, tables, clashes }) => {
+    return async ({ branch, diff, tables, clashes }) => {
       const overlaps = clashes.map((clash): Overlap => ({ with: target.name, ...clash, raisesRisk: true }));
       const peers = unique(tables.flatMap((key) => byTable.get(key) ?? []));
       for (const peer of peers.sort((a, b) => compareText(a.branch.name, b.branch.name))) {
         const { name } = peer.branch;
-        if (!side || !peer.side || name === branch.name) continue;
+        if (!diff || !peer.diff || name === branch.name) continue;
         const earlier = (places.get(name) ?? Infinity) < (places.get(branch.name) ?? -1);
-        for (const clash of await this.sides.clashes(side, peer.side, [target])) {
+        for (const clash of await this.differ.clashes(diff, peer.diff, [target])) {
           const raisesRisk = !this.history.isLongLived(name) && (earlier || clash.level === 'CRITICAL');
           overlaps.push({ with: name, ...clash, raisesRisk });
         }
@@ -204,7 +204,11 @@ export class Grader {
 }
 
 /** A new database would run a migration that sorts before the target's squash while it has no tables yet. */
-function beforeSquash(own: readonly StoredMigration[], changes: readonly Change[], { tip }: Side): Clash[] {
+function beforeSquash(
+  own: readonly StoredMigration[],
+  changes: readonly Change[],
+  { tip }: BranchDiff,
+): Clash[] {
   const squash = [...tip.squashes.keys()].find(
     (id) => tip.migrations.has(id) && own.some((migration) => migration.id < id),
   );

@@ -11,7 +11,7 @@ const MOST_KEPT = 50_000;
 const KEY = ['headers'];
 
 /** The headers of stored files. git gives only whole blobs, so those of blobs are kept between runs. */
-export class Headers {
+export class HeaderCache {
   private readonly reading = new Map<string, Promise<Header>>();
   private known: Map<string, Header> | undefined;
   private hasGrown = false;

@@ -8,7 +8,7 @@ import { isProjectFileName, isSnapshotName } from '../model/migration/file-names
 import { readRecord, recordFilesOf } from '../model/squash-record.js';
 import type { DbContext } from '../workspace/context.js';
 import { parseJson } from '../workspace/json.js';
-import type { Headers } from './header-cache.js';
+import type { HeaderCache } from './header-cache.js';
 
 export type StoredMigration = MigrationFiles<StoredFile>;
 
@@ -45,7 +45,7 @@ export class ContextLocator {
     private readonly context: DbContext,
     private readonly others: readonly DbContext[],
     private readonly here: Checkout,
-    private readonly headers: Headers,
+    private readonly headers: HeaderCache,
   ) {}
 
   async stateOf(checkout: Checkout): Promise<ContextState> {

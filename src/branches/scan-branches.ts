@@ -11,9 +11,9 @@ import { describeContext, summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { discoveryWarnings } from '../workspace/select-contexts.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { Reader } from './cached-reader.js';
+import { CachedReader } from './cached-reader.js';
 import { isActive } from './git-history.js';
-import type { History } from './git-history.js';
+import type { GitHistory } from './git-history.js';
 import { Grader, riskOf } from './grade.js';
 import type { Graded, Overlap } from './grade.js';
 
@@ -41,7 +41,7 @@ export interface ContextSurvey extends ContextSummary {
   readonly mergeOrder: readonly string[];
 }
 
-export interface SurveyRequest {
+export interface ScanRequest {
   readonly contexts: readonly DbContext[];
   /** The one branch to report. Without it, all are. */
   readonly subject: Branch | null;
@@ -49,17 +49,21 @@ export interface SurveyRequest {
   readonly log?: (line: string) => void;
 }
 
-/** From here on a survey takes long enough to show progress. */
+/** From here on a scan takes long enough to show progress. */
 const MANY_BRANCHES = 100;
 
 export function worktreePath({ root }: Workspace, { worktree }: Branch): string | null {
   return worktree && shownPath(relativePath(root, worktree.path));
 }
 
-async function located(overlaps: readonly Overlap[], { side }: Graded, reader: Reader): Promise<Overlap[]> {
+async function located(
+  overlaps: readonly Overlap[],
+  { diff }: Graded,
+  reader: CachedReader,
+): Promise<Overlap[]> {
   const places = new Map<string, { file: string; line: number }>();
   const keyOf = (table?: string, name = ''): string => `${table ?? ''}\0${name}`.toLowerCase();
-  for (const { code } of overlaps.length > 0 ? (side?.added ?? []) : []) {
+  for (const { code } of overlaps.length > 0 ? (diff?.added ?? []) : []) {
     const up = code
       ? await reader.migrationOf(code).then(
           (read) => read.up,
@@ -79,10 +83,10 @@ async function located(overlaps: readonly Overlap[], { side }: Graded, reader: R
 }
 
 /** Grades the active branches of a repository for each context. */
-export async function survey(
+export async function scanBranches(
   workspace: Workspace,
-  history: History,
-  { contexts, subject, allBranches, log }: SurveyRequest,
+  history: GitHistory,
+  { contexts, subject, allBranches, log }: ScanRequest,
 ): Promise<{ contexts: ContextSurvey[]; warnings: string[] }> {
   const { crossBranch } = workspace.config;
   const { graph, merged } = history;
@@ -101,7 +105,7 @@ export async function survey(
   }
 
   const warnings = [...discoveryWarnings(workspace), ...history.warnings];
-  const reader = new Reader(workspace.cache);
+  const reader = new CachedReader(workspace.cache);
   // Enough to keep git reading while we parse, and few enough to keep their files out of memory.
   const atOnce = pLimit(16);
   const surveys: ContextSurvey[] = [];
@@ -148,7 +152,7 @@ export async function survey(
         targetRisk: result.targetRisk,
         risk: riskOf(result, overlaps),
         overlaps,
-        snapshotHash: await reader.hashOf(result.side?.tip.snapshot ?? null),
+        snapshotHash: await reader.hashOf(result.diff?.tip.snapshot ?? null),
         staleDesigners: result.staleDesigners,
         error: result.error?.message ?? null,
       };

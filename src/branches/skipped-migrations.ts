@@ -2,8 +2,8 @@ import { fileNameOf } from '../base/paths.js';
 import { git, linesOf } from '../git/git.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { Timeline } from './context-timeline.js';
-import { withHistory } from './git-history.js';
+import { ContextTimeline } from './context-timeline.js';
+import { withGitHistory } from './git-history.js';
 
 /**
  * Migrations that sort before `from` and were not there when it was: they came from a parallel branch. A database
@@ -17,8 +17,8 @@ export function skippedBy(
   from: string,
 ): Promise<string[]> {
   const { root } = workspace;
-  return withHistory(workspace, 'HEAD', async (history) => {
-    const timeline = new Timeline(workspace, history, context);
+  return withGitHistory(workspace, 'HEAD', async (history) => {
+    const timeline = new ContextTimeline(workspace, history, context);
     const file = (await timeline.stateHere()).migrations.get(from)?.code?.path;
     if (file === undefined) return [];
     const anywhere = `:(glob)**/${fileNameOf(file).replace(/[*?[\\]/g, '\\$&')}`;

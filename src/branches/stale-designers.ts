@@ -6,18 +6,18 @@ import { unique } from '../base/collections.js';
 import type { Branch } from '../git/branches.js';
 import type { Fork } from '../git/commit-graph.js';
 import { EMPTY_MODEL } from '../model/model.js';
-import type { Side, Sides } from './branch-diff.js';
-import type { History } from './git-history.js';
+import type { BranchDiff, BranchDiffer } from './branch-diff.js';
+import type { GitHistory } from './git-history.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
 
 export interface StaleInput {
-  readonly history: History;
-  readonly sides: Sides;
+  readonly history: GitHistory;
+  readonly differ: BranchDiffer;
   readonly stateAt: (commit: string | null) => Promise<ContextState>;
   readonly branch: Branch;
   readonly fork: Fork;
-  readonly side: Side;
-  readonly target: Side;
+  readonly diff: BranchDiff;
+  readonly target: BranchDiff;
   readonly own: readonly StoredMigration[];
 }
 
@@ -37,21 +37,21 @@ function commitsBeforeMerges({ history: { graph }, branch, fork }: StaleInput): 
 }
 
 /** The branch as it was when it had this Designer and had not yet merged the target, if it ever was. */
-async function sideBeforeMerge(
+async function diffBeforeMerge(
   input: StaleInput,
   { id, designer }: StoredMigration,
   commits: readonly string[],
-): Promise<Side | null> {
-  const { history, sides, stateAt, side } = input;
+): Promise<BranchDiff | null> {
+  const { history, differ, stateAt, diff } = input;
   for (const commit of commits) {
     const state = await stateAt(commit);
     const earlier = state.migrations.get(id)?.designer;
     if (!earlier || !designer) continue;
     const migrations = new Map([...state.migrations].filter(([other]) => other <= id));
     const then = { ...state, snapshot: earlier, migrations };
-    if ((await sides.changesBetween(then, { ...side.tip, snapshot: designer })).length > 0) continue;
+    if ((await differ.changesBetween(then, { ...diff.tip, snapshot: designer })).length > 0) continue;
     const base = await stateAt(history.graph.forkOf([commit], history.merged).base);
-    return base.snapshot?.id === side.base.snapshot?.id ? null : sides.between(side.name, base, then);
+    return base.snapshot?.id === diff.base.snapshot?.id ? null : differ.between(diff.name, base, then);
   }
   return null;
 }
@@ -61,30 +61,30 @@ async function sideBeforeMerge(
  * the branch's migrations remain as they were written. This grades them as if the merge had not happened.
  */
 export async function findStaleDesigners(input: StaleInput): Promise<Staleness> {
-  const { sides, side, target, own } = input;
+  const { differ, diff, target, own } = input;
   if (own.length === 0) return { migrations: [], clashes: [] };
-  const labels = [side.name, target.name] as const;
-  const base = await sides.modelOf(side.base.snapshot, side.base.label);
-  const effects = await Promise.all(side.added.map((migration) => sides.effectOf(migration)));
+  const labels = [diff.name, target.name] as const;
+  const base = await differ.modelOf(diff.base.snapshot, diff.base.label);
+  const effects = await Promise.all(diff.added.map((migration) => differ.effectOf(migration)));
   const commits = commitsBeforeMerges(input);
 
   const migrations: string[] = [];
   const clashes: Clash[] = [];
   for (const migration of own) {
     if (!migration.designer) continue;
-    const before = await sideBeforeMerge(input, migration, commits);
+    const before = await diffBeforeMerge(input, migration, commits);
     if (before) {
-      const missed = await sides.between(target.name, before.base, side.base);
-      if ((await sides.unshared(missed, [before])).length === 0) continue;
+      const missed = await differ.between(target.name, before.base, diff.base);
+      if ((await differ.unshared(missed, [before])).length === 0) continue;
       clashes.push(
-        ...(await sides.clashes(before, await sides.between(target.name, before.base, target.tip))),
+        ...(await differ.clashes(before, await differ.between(target.name, before.base, target.tip))),
       );
     } else {
-      const designer = await sides.modelOf(migration.designer, side.tip.label);
-      const missed = changesUnknownTo({ designer, base, changes: side.changes, effects });
+      const designer = await differ.modelOf(migration.designer, diff.tip.label);
+      const missed = changesUnknownTo({ designer, base, changes: diff.changes, effects });
       if (missed.length === 0) continue;
-      const { changes, complete } = await sides.effectOf(migration);
-      clashes.push(...findClashes(complete ? changes : [...side.changes, ...changes], missed, labels));
+      const { changes, complete } = await differ.effectOf(migration);
+      clashes.push(...findClashes(complete ? changes : [...diff.changes, ...changes], missed, labels));
     }
     migrations.push(migration.id);
   }

@@ -4,7 +4,7 @@ import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { BackupOptions } from '../contract/options.js';
 import { backUpDatabase, backUpFiles, migrationFilesOf, requireDriver } from '../deployment/backups.js';
-import { databaseKey, linksToChange, withDatabaseLock } from '../deployment/context-database.js';
+import { databaseKey, databasesToChange, withDatabaseLock } from '../deployment/context-database.js';
 import { locateDatabase } from '../deployment/locate-database.js';
 import { withSession } from '../deployment/session.js';
 import { selectContexts } from '../workspace/select-contexts.js';
@@ -46,14 +46,14 @@ export function backup(options: BackupOptions = {}, host: Host = {}): Promise<Ba
     }
     for (const found of options.migrations
       ? []
-      : uniqueBy(await linksToChange(session, options), databaseKey)) {
-      const link = await locateDatabase(session, found);
-      requireDriver(link, 'Give a --connection that signs in with a password.');
-      const taken = await withDatabaseLock(session, link, () => backUpDatabase(session, link, 'backup'));
+      : uniqueBy(await databasesToChange(session, options), databaseKey)) {
+      const db = await locateDatabase(session, found);
+      requireDriver(db, 'Give a --connection that signs in with a password.');
+      const taken = await withDatabaseLock(session, db, () => backUpDatabase(session, db, 'backup'));
       if (!taken)
         throw new EfcoreError(
           'backup-failed',
-          `Database ${link.database.name} does not exist yet.`,
+          `Database ${db.database.name} does not exist yet.`,
           'Create it with: efcore deploy',
         );
       made.push(taken);

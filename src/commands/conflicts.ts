@@ -1,9 +1,9 @@
 import { highest, isBlocking } from '../analysis/level.js';
 import type { Level } from '../analysis/level.js';
-import { recentResult, selectionKey } from '../branches/cached-result.js';
-import { findBranch, withHistory } from '../branches/git-history.js';
-import type { History } from '../branches/git-history.js';
-import { survey } from '../branches/scan-branches.js';
+import { cachedResult, selectionKey } from '../branches/cached-result.js';
+import { findBranch, withGitHistory } from '../branches/git-history.js';
+import type { GitHistory } from '../branches/git-history.js';
+import { scanBranches } from '../branches/scan-branches.js';
 import type { BranchReport } from '../branches/scan-branches.js';
 import type { Host } from '../contract/host.js';
 import type { ConflictsOptions } from '../contract/options.js';
@@ -32,13 +32,13 @@ export interface ConflictsResult {
 /** Grades a branch in a history that is already open. `checks` says which risks may block it. */
 export async function conflictsIn(
   workspace: Workspace,
-  history: History,
+  history: GitHistory,
   subject: Branch,
   selected: readonly DbContext[],
   checks: { readonly target: boolean; readonly peers: boolean; readonly force?: boolean },
 ): Promise<ConflictsResult> {
   const { blockOnConflict, blockOnPeers } = workspace.config.crossBranch;
-  const { contexts: surveys, warnings } = await survey(workspace, history, {
+  const { contexts: surveys, warnings } = await scanBranches(workspace, history, {
     contexts: selected,
     subject,
     allBranches: false,
@@ -75,11 +75,11 @@ export async function conflictsIn(
 export async function conflicts(options: ConflictsOptions = {}, host: Host = {}): Promise<ConflictsResult> {
   const workspace = await openWorkspace(host.cwd ?? process.cwd(), { toRead: true });
   const { target, branch, force } = options;
-  return recentResult(
+  return cachedResult(
     workspace,
     { command: 'conflicts', target, branch, force, ...selectionKey(options, host) },
     () =>
-      withHistory(workspace, target, (history) =>
+      withGitHistory(workspace, target, (history) =>
         conflictsIn(
           workspace,
           history,

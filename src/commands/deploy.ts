@@ -1,7 +1,7 @@
 import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { DeployOptions } from '../contract/options.js';
-import { contextsToChange, linkOf } from '../deployment/context-database.js';
+import { contextsToChange, contextDatabaseOf } from '../deployment/context-database.js';
 import { contextsOfMigration } from '../deployment/contexts-of-migration.js';
 import { Deployment } from '../deployment/deployment.js';
 import type { ContextDeployment } from '../deployment/deployment.js';
@@ -47,7 +47,8 @@ export async function deploy(options: DeployOptions = {}, host: Host = {}): Prom
 
     const deployment = new Deployment(session, options, session.log);
     const plans: Plan[] = [];
-    for (const context of contexts) plans.push(await deployment.plan(linkOf(session, context, connection)));
+    for (const context of contexts)
+      plans.push(await deployment.plan(contextDatabaseOf(session, context, connection)));
     await deployment.prepare(plans);
     const done: ContextDeployment[] = [];
     for (const plan of plans) done.push(await deployment.carryOut(plan));

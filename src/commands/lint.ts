@@ -5,7 +5,7 @@ import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { Host } from '../contract/host.js';
 import type { LintOptions } from '../contract/options.js';
-import { withSubjects } from '../lint/read-contexts.js';
+import { withLintedContexts } from '../lint/read-contexts.js';
 import { RULES } from '../lint/rules.js';
 import { runRules } from '../lint/run-rules.js';
 import type { AcceptedFinding, Finding, RuleLevels } from '../lint/run-rules.js';
@@ -48,13 +48,13 @@ function unknownRules({ lint: { rules } }: Config): string[] {
 /** Lints in a workspace that is already open. */
 export function lintIn(workspace: Workspace, options: LintOptions, host: Host): Promise<LintResult> {
   const { config } = workspace;
-  return withSubjects(
+  return withLintedContexts(
     workspace,
     selectContexts(workspace, options, host),
     options,
     async (linted, warnings) => {
       const results = [];
-      for (const { subject } of linted) results.push(await runRules(RULES, subject, levelsOf(config)));
+      for (const { input } of linted) results.push(await runRules(RULES, input, levelsOf(config)));
       // One class with migrations for several providers has its own code checked once for each.
       const distinct = <T extends Finding>(list: T[]): T[] =>
         uniqueBy(list, ({ rule, file, line, message }) => JSON.stringify([rule, file, line, message]));
@@ -64,9 +64,9 @@ export function lintIn(workspace: Workspace, options: LintOptions, host: Host): 
         [...chains.failures.values()].map(({ message }) => message),
       );
       return {
-        contexts: linted.map(({ context, subject }) => ({
+        contexts: linted.map(({ context, input }) => ({
           ...summaryOf(context),
-          migrations: subject.checked.map(({ id }) => id),
+          migrations: input.checked.map(({ id }) => id),
         })),
         findings,
         accepted: distinct(results.flatMap((result) => result.accepted)),

@@ -5,8 +5,8 @@ import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { MigrationOptions, SelectionOptions } from '../contract/options.js';
 import { backUpFiles, contentsOnDisk, migrationFilesOf, wantsBackup } from '../deployment/backups.js';
-import { linkOf } from '../deployment/context-database.js';
-import type { Link } from '../deployment/context-database.js';
+import { contextDatabaseOf } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { needsYes, withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
 import { conflictedRefusal } from '../git/operation.js';
@@ -111,7 +111,7 @@ async function confirmReplacing(
 
 async function offerToApply(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   shown: Outcome,
   options: MigrationOptions,
 ): Promise<readonly string[]> {
@@ -119,40 +119,40 @@ async function offerToApply(
   const isAgreed = options.yes === true || options.force === true;
   if (options.apply === false || (!isAgreed && !session.host.confirm)) return [];
   try {
-    requireLocal(session, link, 'migration', options);
+    requireLocal(session, db, 'migration', options);
   } catch (error) {
     if (!(error instanceof EfcoreError)) throw error;
     session.warnings.add(`It was not applied. ${error.message}`);
     return [];
   }
-  if (!(await localState(session, link, []))) return [];
+  if (!(await localState(session, db, []))) return [];
   if (!isAgreed) {
     const lines = [
       ...shown.operations,
       ...shown.findings.map(({ level, rule, message }) => `${level} ${rule}: ${message}`),
     ];
     session.log([shown.migration, ...lines].join('\n  '));
-    if (!(await session.host.confirm?.(`Apply it to ${describeDatabase(link)}?`))) return [];
+    if (!(await session.host.confirm?.(`Apply it to ${describeDatabase(db)}?`))) return [];
   }
-  return applyPending(rewrite, link, options);
+  return applyPending(rewrite, db, options);
 }
 
 async function writeMigration(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   plan: MigrationPlan,
   options: MigrationOptions,
 ): Promise<Outcome> {
   const { session } = rewrite;
   const { workspace, toolchain, host } = session;
-  const { context } = link;
+  const { context } = db;
   const { replaced } = plan;
   const before = contentsOnDisk(workspace.root, await migrationFilesOf(workspace.root, context));
-  const state = replaced.length > 0 ? await localState(session, link, replaced) : null;
-  const rollback = await rollbackOf(session, link, state, replaced);
-  if (rollback) requireLocal(session, link, 'migration', options);
+  const state = replaced.length > 0 ? await localState(session, db, replaced) : null;
+  const rollback = await rollbackOf(session, db, state, replaced);
+  if (rollback) requireLocal(session, db, 'migration', options);
 
-  const made = options.remove ? 'empty' : await prepareMigration(rewrite, link, plan, options);
+  const made = options.remove ? 'empty' : await prepareMigration(rewrite, db, plan, options);
   if (made === 'unchanged') {
     rewrite.journal.putBack();
     return UNCHANGED;
@@ -205,7 +205,7 @@ async function writeMigration(
         findings: linted?.findings ?? [],
       },
     };
-    outcome = { ...outcome, applied: await offerToApply(rewrite, link, outcome, options) };
+    outcome = { ...outcome, applied: await offerToApply(rewrite, db, outcome, options) };
   }
   return { ...outcome, backups: [backup, ...rewrite.databases.values()].flatMap((taken) => taken?.id ?? []) };
 }
@@ -243,13 +243,13 @@ export async function migration(given: MigrationOptions = {}, host: Host = {}): 
     await session.toolchain.lock();
     const plan = await planMigration(session, context, options);
     if (options.name !== undefined) checkedName(options.name, plan.names, '--name');
-    const link = linkOf(session, context, options.connection);
+    const db = contextDatabaseOf(session, context, options.connection);
     const outcome = await rewriting(
       session,
       'migration',
       { ...options, rebaseFirst: undefined },
       async (rewrite) => {
-        const done = await writeMigration(rewrite, link, plan, options);
+        const done = await writeMigration(rewrite, db, plan, options);
         if (rebased?.merged) await rewrite.stage();
         return done;
       },

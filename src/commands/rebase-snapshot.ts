@@ -2,7 +2,7 @@ import type { Clash } from '../analysis/overlaps.js';
 import type { Backup } from '../backup/manifest.js';
 import { EfcoreError, messageOf } from '../base/errors.js';
 import { tailOf } from '../base/programs.js';
-import { withHistory } from '../branches/git-history.js';
+import { withGitHistory } from '../branches/git-history.js';
 import type { Host } from '../contract/host.js';
 import type { RebaseSnapshotOptions } from '../contract/options.js';
 import { backUpFiles, migrationFilesOf, wantsBackup } from '../deployment/backups.js';
@@ -12,8 +12,8 @@ import { changedFiles, conflictedFiles } from '../git/operation.js';
 import type { Stopped } from '../git/operation.js';
 import { isSnapshotName, mayBeMigrationFile } from '../model/migration/file-names.js';
 import type { Alignment } from '../rewrite/rebase/align-database.js';
-import { approachOf } from '../rewrite/rebase/divergence.js';
-import type { Approach, ContextApproach } from '../rewrite/rebase/divergence.js';
+import { divergenceOf } from '../rewrite/rebase/divergence.js';
+import type { Divergence, ContextDivergence } from '../rewrite/rebase/divergence.js';
 import { planRebase } from '../rewrite/rebase/plan.js';
 import { ContextRepair } from '../rewrite/rebase/repair-context.js';
 import { statementOf } from '../rewrite/replacement.js';
@@ -61,7 +61,7 @@ export interface RebaseSnapshotResult {
 type Outcome = Pick<RebaseSnapshotResult, 'conflicts' | 'contexts' | 'backups'>;
 
 function planned(
-  { context, own, hasWork, clashes }: ContextApproach,
+  { context, own, hasWork, clashes }: ContextDivergence,
   options: RebaseSnapshotOptions,
 ): ContextRebase {
   const moves = own.size > 0 && (hasWork || options.name !== undefined);
@@ -91,7 +91,7 @@ function done({ plan, moved, clashes, alignment, hasWork }: ContextRepair): Cont
   };
 }
 
-async function refuseDirtyTree(root: string, { target }: Approach): Promise<void> {
+async function refuseDirtyTree(root: string, { target }: Divergence): Promise<void> {
   const { changed, untracked } = await changedFiles(root);
   const dirty = [...changed, ...untracked.filter(mayBeMigrationFile)];
   if (dirty.length === 0) return;
@@ -105,12 +105,12 @@ async function refuseDirtyTree(root: string, { target }: Approach): Promise<void
 
 async function backUp(
   session: Session,
-  approach: Approach,
+  divergence: Divergence,
   options: RebaseSnapshotOptions,
 ): Promise<Backup[]> {
   const { root, config } = session.workspace;
   const backups: Backup[] = [];
-  const concerned = approach.contexts.filter(({ hasWork }) => hasWork || !approach.needsMerge);
+  const concerned = divergence.contexts.filter(({ hasWork }) => hasWork || !divergence.needsMerge);
   for (const { context } of config.backup.beforeRebase && wantsBackup(session, options) ? concerned : [])
     backups.push(
       await backUpFiles(
@@ -127,12 +127,12 @@ const isSame = (a: DbContext, b: DbContext): boolean =>
 
 async function repair(
   rewrite: Rewrite,
-  approach: Approach,
+  divergence: Divergence,
   options: RebaseSnapshotOptions,
 ): Promise<Outcome> {
   const { root } = rewrite.session.workspace;
-  const { branch, target, needsMerge, stopped } = approach;
-  const saved = await backUp(rewrite.session, approach, options);
+  const { branch, target, needsMerge, stopped } = divergence;
+  const saved = await backUp(rewrite.session, divergence, options);
   const merge = needsMerge ? await rewrite.merge(target.ref, branch) : null;
   const conflicted = await conflictedFiles(root);
   if (merge && !merge.ok && conflicted.length === 0)
@@ -145,7 +145,7 @@ async function repair(
   if (conflicts.length > 0)
     return {
       conflicts,
-      contexts: approach.contexts.map((context) => planned(context, options)),
+      contexts: divergence.contexts.map((context) => planned(context, options)),
       backups: saved.map(({ id }) => id),
     };
 
@@ -153,18 +153,18 @@ async function repair(
   const workspace = await openWorkspace(rewrite.session.host.cwd ?? process.cwd());
   rewrite.session = { ...rewrite.session, workspace };
   const isInConflict = ({ snapshot }: DbContext): boolean => conflicted.includes(snapshot ?? '');
-  const approachTo = (context: DbContext): ContextApproach | undefined =>
-    approach.contexts.find((known) => isSame(known.context, context));
-  const repairs = await withHistory(workspace, target.ref, async (history) => {
+  const divergenceFor = (context: DbContext): ContextDivergence | undefined =>
+    divergence.contexts.find((known) => isSame(known.context, context));
+  const repairs = await withGitHistory(workspace, target.ref, async (history) => {
     const all: ContextRepair[] = [];
-    for (const context of workspace.contexts.filter((found) => approachTo(found) ?? isInConflict(found))) {
-      const plan = await planRebase(workspace, history, context, approach);
+    for (const context of workspace.contexts.filter((found) => divergenceFor(found) ?? isInConflict(found))) {
+      const plan = await planRebase(workspace, history, context, divergence);
       all.push(
         new ContextRepair(
           rewrite,
           plan,
-          approach,
-          approachTo(context)?.clashes ?? [],
+          divergence,
+          divergenceFor(context)?.clashes ?? [],
           options,
           isInConflict(context),
         ),
@@ -200,14 +200,14 @@ export function rebaseSnapshot(
     const { dryRun = false } = options;
     if (!dryRun) await toolchain.lock();
     const contexts = selectContexts(workspace, options, host);
-    const approach = await approachOf(workspace, contexts, options.target, (warning) =>
+    const divergence = await divergenceOf(workspace, contexts, options.target, (warning) =>
       warnings.add(warning),
     );
-    const { branch, target, needsMerge, stopped } = approach;
+    const { branch, target, needsMerge, stopped } = divergence;
     const about = { branch, target: target.name, dryRun, merged: needsMerge };
     if (dryRun) {
       if (needsMerge)
-        await refuseDirtyTree(workspace.root, approach).catch((error: unknown) =>
+        await refuseDirtyTree(workspace.root, divergence).catch((error: unknown) =>
           warnings.add(messageOf(error)),
         );
       const conflicts = (await conflictedFiles(workspace.root)).filter((path) => !isSnapshotName(path));
@@ -215,13 +215,13 @@ export function rebaseSnapshot(
         ...about,
         inProgress: stopped?.kind ?? null,
         conflicts,
-        contexts: approach.contexts.map((context) => planned(context, options)),
+        contexts: divergence.contexts.map((context) => planned(context, options)),
         backups: [],
       };
     }
-    if (needsMerge) await refuseDirtyTree(workspace.root, approach);
+    if (needsMerge) await refuseDirtyTree(workspace.root, divergence);
     const outcome = await rewriting(session, 'rebase-snapshot', options, (rewrite) =>
-      repair(rewrite, approach, options),
+      repair(rewrite, divergence, options),
     );
     return { ...about, inProgress: needsMerge ? 'merge' : (stopped?.kind ?? null), ...outcome };
   });

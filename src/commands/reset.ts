@@ -11,15 +11,15 @@ import {
   wantsBackup,
   WITHOUT_BACKUP,
 } from '../deployment/backups.js';
-import { linksToChange, oneDatabase, withDatabaseLock } from '../deployment/context-database.js';
-import type { Link } from '../deployment/context-database.js';
+import { databasesToChange, oneDatabase, withDatabaseLock } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { appDatabase, locateDatabase } from '../deployment/locate-database.js';
 import { refuseProductionDatabase, refuseProductionEnvironment } from '../deployment/production.js';
 import { chooseSeeders, runSeeders, seedersOf } from '../deployment/seeding.js';
 import type { Seeder, SeedRun } from '../deployment/seeding.js';
 import { needsYes, withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
-import { linksSharing } from '../deployment/shared-database.js';
+import { contextsInDatabase } from '../deployment/shared-database.js';
 import type { Ef } from '../dotnet/ef.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
@@ -35,14 +35,14 @@ export interface ResetResult {
   readonly warnings: readonly string[];
 }
 
-type Located = Link & { readonly database: Database };
+type Located = ContextDatabase & { readonly database: Database };
 
 const SYSTEM_DATABASE =
   /^(PostgreSQL (postgres|template[01])|MySql (mysql|sys|\w+_schema)|SqlServer (master|model|msdb|tempdb))$/i;
 
-function refuseUnsafe(session: Session, link: Located, { allowRemote }: ResetOptions): void {
-  const { database } = link;
-  refuseProductionDatabase('reset', session, link);
+function refuseUnsafe(session: Session, db: Located, { allowRemote }: ResetOptions): void {
+  const { database } = db;
+  refuseProductionDatabase('reset', session, db);
   if (SYSTEM_DATABASE.test(`${database.provider} ${database.name}`)) {
     throw new EfcoreError(
       'refused',
@@ -62,10 +62,10 @@ function refuseUnsafe(session: Session, link: Located, { allowRemote }: ResetOpt
 }
 
 /** A driver drops by name. `dotnet ef` drops whatever the app picks, so that must be the database that was shown. */
-async function dropperOf(session: Session, link: Located): Promise<() => Promise<void>> {
-  const { database } = link;
+async function dropperOf(session: Session, db: Located): Promise<() => Promise<void>> {
+  const { database } = db;
   if (database.driver) return database.driver.drop;
-  const picked = await appDatabase(session, link);
+  const picked = await appDatabase(session, db);
   if (picked.identity !== database.identity) {
     throw new EfcoreError(
       'refused',
@@ -74,7 +74,7 @@ async function dropperOf(session: Session, link: Located): Promise<() => Promise
       1,
     );
   }
-  const ef = await session.toolchain.ef(link);
+  const ef = await session.toolchain.ef(db);
   return () => ef.dropAppDatabase();
 }
 
@@ -100,29 +100,29 @@ export async function reset(options: ResetOptions = {}, host: Host = {}): Promis
   refuseProductionEnvironment('reset', options.environment);
   return withSession(options, host, async (session) => {
     const { toolchain, log } = session;
-    const selected = await linksToChange(session, options);
-    const link = await locateDatabase(session, await oneDatabase(session, selected));
-    const { database } = link;
-    refuseUnsafe(session, link, options);
+    const selected = await databasesToChange(session, options);
+    const db = await locateDatabase(session, await oneDatabase(session, selected));
+    const { database } = db;
+    refuseUnsafe(session, db, options);
     const backsUp = wantsBackup(session, options);
-    if (backsUp) requireDriver(link, WITHOUT_BACKUP);
+    if (backsUp) requireDriver(db, WITHOUT_BACKUP);
 
-    const links = await linksSharing(session, link, selected);
-    const seeders = seedersOf(session, links);
+    const dbs = await contextsInDatabase(session, db, selected);
+    const seeders = seedersOf(session, dbs);
     const asked =
       options.seed || options.method !== undefined
         ? await chooseSeeders(session, seeders, options.method)
         : null;
     log(
-      `Server:   ${database.server} (${database.provider})\nDatabase: ${database.name}, from ${link.connection.source}`,
+      `Server:   ${database.server} (${database.provider})\nDatabase: ${database.name}, from ${db.connection.source}`,
     );
-    log(`Contexts: ${links.map(({ context }) => context.name).join(', ')}`);
+    log(`Contexts: ${dbs.map(({ context }) => context.name).join(', ')}`);
     if (!options.yes && !host.ask) throw needsYes(`This drops ${describeAddress(database)}.`);
     if (!options.yes) await confirmByName(session, database);
 
     // Whatever can fail without the database fails now: the build, and the making of each context.
     const ready: { ef: Ef; context: DbContext; applied: string[] }[] = [];
-    for (const each of links) {
+    for (const each of dbs) {
       const ef = await toolchain.ef(each);
       ready.push({
         ef,
@@ -131,10 +131,10 @@ export async function reset(options: ResetOptions = {}, host: Host = {}): Promis
       });
     }
 
-    const drop = await dropperOf(session, link);
+    const drop = await dropperOf(session, db);
 
-    const backup = await withDatabaseLock(session, link, async () => {
-      const taken = backsUp ? await backUpDatabase(session, link, 'reset') : null;
+    const backup = await withDatabaseLock(session, db, async () => {
+      const taken = backsUp ? await backUpDatabase(session, db, 'reset') : null;
       await undoing(
         async () => {
           log(`Dropping ${database.name}`);
@@ -145,7 +145,7 @@ export async function reset(options: ResetOptions = {}, host: Host = {}): Promis
             await ef.update(applied.at(-1) ?? '0');
           }
         },
-        puttingBack(link, taken),
+        puttingBack(db, taken),
       );
       return taken;
     });

@@ -15,8 +15,8 @@ import {
   requireDriver,
   wantsBackup,
 } from '../deployment/backups.js';
-import { linkOf, usualLinkOf, withDatabaseLock } from '../deployment/context-database.js';
-import type { Link } from '../deployment/context-database.js';
+import { contextDatabaseOf, usualDatabaseOf, withDatabaseLock } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { locateDatabase } from '../deployment/locate-database.js';
 import { confirm, withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
@@ -58,19 +58,20 @@ const ownerOf = ({ context }: Backup, contexts: readonly DbContext[]): DbContext
   );
 
 /** A manifest holds no credentials, so the connection is that of a context in the same database, or the one given. */
-async function linkFor(
+async function databaseOfBackup(
   session: Session,
   { database: saved, id }: Backup,
   contexts: readonly DbContext[],
   option: string | undefined,
-): Promise<Link> {
+): Promise<ContextDatabase> {
   for (const context of contexts.filter(({ provider }) => provider === saved?.provider)) {
-    const found = option === undefined ? usualLinkOf(session, context) : linkOf(session, context, option);
-    const link = found && (await locateDatabase(session, found));
+    const found =
+      option === undefined ? usualDatabaseOf(session, context) : contextDatabaseOf(session, context, option);
+    const db = found && (await locateDatabase(session, found));
     // A server's dump names its database, so it can move to another server and not to another name.
     const fitsGiven =
-      option !== undefined && (saved?.provider === 'Sqlite' || link?.database.name === saved?.name);
-    if (link && (link.database.identity === saved?.identity || fitsGiven)) return link;
+      option !== undefined && (saved?.provider === 'Sqlite' || db?.database.name === saved?.name);
+    if (db && (db.database.identity === saved?.identity || fitsGiven)) return db;
   }
   throw new EfcoreError(
     'bad-connection',
@@ -82,15 +83,15 @@ async function linkFor(
 async function restoreDatabase(
   session: Session,
   backup: Backup,
-  link: Link,
+  db: ContextDatabase,
   options: RestoreOptions,
 ): Promise<Backup | null> {
-  const driver = requireDriver(link, 'Give a --connection that signs in with a password.');
-  const where = link.database ? describeAddress(link.database) : '';
+  const driver = requireDriver(db, 'Give a --connection that signs in with a password.');
+  const where = db.database ? describeAddress(db.database) : '';
   await confirm(session, options.yes, `This replaces ${where} with backup ${backup.id}.`);
-  return withDatabaseLock(session, link, async () => {
+  return withDatabaseLock(session, db, async () => {
     const replaced = wantsBackup(session, options)
-      ? await backUpDatabase(session, link, 'restore').catch((error: unknown) => {
+      ? await backUpDatabase(session, db, 'restore').catch((error: unknown) => {
           throw error instanceof EfcoreError
             ? new EfcoreError(
                 error.code,
@@ -102,7 +103,7 @@ async function restoreDatabase(
       : null;
     await undoing(
       () => driver.restore(backup.folder, backup.database?.details ?? {}),
-      puttingBack(link, replaced),
+      puttingBack(db, replaced),
     );
     return replaced;
   });
@@ -154,8 +155,8 @@ export function restore(options: RestoreOptions = {}, host: Host = {}): Promise<
         .map(
           (context) =>
             (options.connection === undefined
-              ? usualLinkOf(session, context)
-              : linkOf(session, context, options.connection)
+              ? usualDatabaseOf(session, context)
+              : contextDatabaseOf(session, context, options.connection)
             )?.database?.identity,
         )
         .filter(isPresent);
@@ -189,7 +190,7 @@ export function restore(options: RestoreOptions = {}, host: Host = {}): Promise<
         ? await restoreDatabase(
             session,
             backup,
-            await linkFor(session, backup, contexts, options.connection),
+            await databaseOfBackup(session, backup, contexts, options.connection),
             options,
           )
         : await restoreFiles(session, backup, options);

@@ -1,6 +1,6 @@
-import { recentResult, selectionKey } from '../branches/cached-result.js';
-import { findBranch, withHistory } from '../branches/git-history.js';
-import { survey, worktreePath } from '../branches/scan-branches.js';
+import { cachedResult, selectionKey } from '../branches/cached-result.js';
+import { findBranch, withGitHistory } from '../branches/git-history.js';
+import { scanBranches, worktreePath } from '../branches/scan-branches.js';
 import type { ContextSurvey } from '../branches/scan-branches.js';
 import type { Host } from '../contract/host.js';
 import type { ScanOptions } from '../contract/options.js';
@@ -21,21 +21,21 @@ export async function scan(options: ScanOptions = {}, host: Host = {}): Promise<
   const workspace = await openWorkspace(host.cwd ?? process.cwd(), { toRead: true });
   const { target, branch: only, allBranches = false } = options;
   const compute = (): Promise<ScanResult> =>
-    withHistory(workspace, target, async (history) => ({
+    withGitHistory(workspace, target, async (history) => ({
       target: history.target.name,
       targetRef: history.target.ref,
       worktrees: history.branches.flatMap((branch) => {
         const path = worktreePath(workspace, branch);
         return path === null ? [] : [{ path, branch: branch.name }];
       }),
-      ...(await survey(workspace, history, {
+      ...(await scanBranches(workspace, history, {
         contexts: selectContexts(workspace, options, host),
         subject: only === undefined ? null : findBranch(history, only),
         allBranches,
         log: host.log,
       })),
     }));
-  return recentResult(
+  return cachedResult(
     workspace,
     { command: 'scan', target, only, allBranches, ...selectionKey(options, host) },
     compute,

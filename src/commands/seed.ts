@@ -1,7 +1,7 @@
 import { uniqueBy } from '../base/collections.js';
 import type { Host } from '../contract/host.js';
 import type { SeedOptions } from '../contract/options.js';
-import { linkOf, linksToChange } from '../deployment/context-database.js';
+import { contextDatabaseOf, databasesToChange } from '../deployment/context-database.js';
 import { locateDatabase } from '../deployment/locate-database.js';
 import { refuseProductionDatabase, refuseProductionEnvironment } from '../deployment/production.js';
 import { chooseSeeders, runSeeders, seedersOf } from '../deployment/seeding.js';
@@ -20,30 +20,33 @@ export interface SeedResult {
 export async function seed(options: SeedOptions = {}, host: Host = {}): Promise<SeedResult> {
   if (!options.list) refuseProductionEnvironment('seed', options.environment);
   return withSession(options, host, async (session) => {
-    const links = await linksToChange(session, options);
-    const seeders = seedersOf(session, links);
+    const dbs = await databasesToChange(session, options);
+    const seeders = seedersOf(session, dbs);
     const methods = uniqueBy(seeders, ({ name, source }) => `${name} ${source}`).map(
       ({ name, description, source }) => ({ name, description, source }),
     );
     if (options.list) return { methods, runs: [] };
 
-    for (const link of links) refuseProductionDatabase('seed', session, link);
+    for (const db of dbs) refuseProductionDatabase('seed', session, db);
     const chosen = await chooseSeeders(session, seeders, options.method);
     // An app may seed any of its contexts, and one with a computed connection has yet to be checked.
-    const apps = chosen.filter(({ name }) => name === 'app').map(({ link }) => link.context.startupProject);
+    const apps = chosen.filter(({ name }) => name === 'app').map(({ db }) => db.context.startupProject);
     const others = session.workspace.contexts.filter(
-      (context) => apps.includes(context.startupProject) && !links.some((link) => link.context === context),
+      (context) => apps.includes(context.startupProject) && !dbs.some((db) => db.context === context),
     );
     const sharesName = (name: string): boolean =>
-      links.some(({ context }) => context.connectionStringName === name);
+      dbs.some(({ context }) => context.connectionStringName === name);
     const reached = [
-      ...chosen.map(({ link }) => link),
+      ...chosen.map(({ db }) => db),
       ...others.map((context) =>
-        linkOf(session, context, sharesName(context.connectionStringName) ? options.connection : undefined),
+        contextDatabaseOf(
+          session,
+          context,
+          sharesName(context.connectionStringName) ? options.connection : undefined,
+        ),
       ),
     ];
-    for (const link of reached)
-      refuseProductionDatabase('seed', session, await locateDatabase(session, link));
+    for (const db of reached) refuseProductionDatabase('seed', session, await locateDatabase(session, db));
     return { methods, runs: await runSeeders(session, chosen, options) };
   });
 }

@@ -2,12 +2,12 @@ import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { SquashOptions } from '../contract/options.js';
 import { backUpFiles, migrationFilesOf, wantsBackup } from '../deployment/backups.js';
-import { linkOf } from '../deployment/context-database.js';
-import type { Link } from '../deployment/context-database.js';
+import { contextDatabaseOf } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { contextsOfMigration } from '../deployment/contexts-of-migration.js';
 import { statementsById } from '../deployment/scripts.js';
 import { confirm, withSession } from '../deployment/session.js';
-import { withScratch } from '../rehearsal/scratch-database.js';
+import { withScratchDatabase } from '../rehearsal/scratch-database.js';
 import type { CarriedStatement } from '../rewrite/replacement.js';
 import { rewriting } from '../rewrite/rewrite.js';
 import type { Rewrite } from '../rewrite/rewrite.js';
@@ -46,15 +46,15 @@ type Done = Pick<SquashResult, 'proved' | 'carried' | 'leftDefaults' | 'files' |
 
 async function carryOut(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   plan: SquashPlan,
   options: SquashOptions,
 ): Promise<Done> {
   const { session } = rewrite;
   const { workspace, toolchain, warnings } = session;
-  const { context } = link;
-  await refusePendingChanges(rewrite, link);
-  const old = await statementsById(session, link, '0', [...plan.earlier, ...plan.replaced]);
+  const { context } = db;
+  await refusePendingChanges(rewrite, db);
+  const old = await statementsById(session, db, '0', [...plan.earlier, ...plan.replaced]);
   const schema = new Map([['schema.sql', scriptOf(allStatements(old), plan.provider)]]);
   const backup =
     workspace.config.backup.beforeSquash && wantsBackup(session, options)
@@ -65,13 +65,13 @@ async function carryOut(
         )
       : null;
 
-  const squashed = await replaceMigrations(rewrite, link, plan, old, options);
+  const squashed = await replaceMigrations(rewrite, db, plan, old, options);
   if (workspace.config.validation.requireBuildSuccess) await toolchain.build(context.designTimeProject);
   if (options.unproved)
     warnings.add(
       'This squash is unproved. Its raw SQL was carried over as text, and nothing was run. Check it with efcore verify.',
     );
-  const scripts = options.script === false ? [] : await writeScripts(rewrite, link, plan);
+  const scripts = options.script === false ? [] : await writeScripts(rewrite, db, plan);
   return { ...squashed, proved: options.unproved !== true, scripts, backup: backup?.id ?? null };
 }
 
@@ -101,9 +101,9 @@ export async function squash(options: SquashOptions = {}, host: Host = {}): Prom
     if (dryRun)
       return { ...about, proved: false, carried: [], leftDefaults: [], files: [], scripts: [], backup: null };
 
-    const link = linkOf(session, context, options.connection);
+    const db = contextDatabaseOf(session, context, options.connection);
     if (!options.unproved) {
-      await withScratch(session, link, options, () => Promise.resolve()).catch((error: unknown) => {
+      await withScratchDatabase(session, db, options, () => Promise.resolve()).catch((error: unknown) => {
         throw error instanceof EfcoreError && error.code === 'no-server'
           ? new EfcoreError(
               error.code,
@@ -118,7 +118,7 @@ export async function squash(options: SquashOptions = {}, host: Host = {}): Prom
     await confirm(session, options.yes, `This replaces ${replaced.length} migrations with ${id}.`);
     return {
       ...about,
-      ...(await rewriting(session, 'squash', options, (rewrite) => carryOut(rewrite, link, plan, options))),
+      ...(await rewriting(session, 'squash', options, (rewrite) => carryOut(rewrite, db, plan, options))),
     };
   });
 }

@@ -2,13 +2,13 @@ import { getOrAdd } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import { authorshipOf, keepsToOne } from '../branches/authorship.js';
-import { Timeline } from '../branches/context-timeline.js';
-import { withHistory } from '../branches/git-history.js';
-import type { History } from '../branches/git-history.js';
+import { ContextTimeline } from '../branches/context-timeline.js';
+import { withGitHistory } from '../branches/git-history.js';
+import type { GitHistory } from '../branches/git-history.js';
 import type { Host } from '../contract/host.js';
 import type { StatusOptions } from '../contract/options.js';
-import { linkOf } from '../deployment/context-database.js';
-import type { Link } from '../deployment/context-database.js';
+import { contextDatabaseOf } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { outOfOrder, readState, sourceMigrations, squashStatusOf } from '../deployment/migration-state.js';
 import type { SquashStatus } from '../deployment/migration-state.js';
 import { withSession } from '../deployment/session.js';
@@ -63,9 +63,9 @@ export interface StatusResult {
   readonly warnings: readonly string[];
 }
 
-async function databaseStatus(session: Session, link: Link): Promise<ContextStatus> {
-  const { context, connection, database } = link;
-  const state = await readState(session, link).catch((error: unknown) => {
+async function databaseStatus(session: Session, db: ContextDatabase): Promise<ContextStatus> {
+  const { context, connection, database } = db;
+  const state = await readState(session, db).catch((error: unknown) => {
     if (error instanceof EfcoreError) return error;
     throw error;
   });
@@ -114,8 +114,8 @@ async function databaseStatus(session: Session, link: Link): Promise<ContextStat
 }
 
 async function findHolders(
-  history: History,
-  timeline: Timeline,
+  history: GitHistory,
+  timeline: ContextTimeline,
   unknown: readonly string[],
 ): Promise<UnknownMigration[]> {
   if (unknown.length === 0) return [];
@@ -141,11 +141,11 @@ async function findHolders(
 
 async function withBranches(
   { workspace }: Session,
-  history: History,
-  link: Link,
+  history: GitHistory,
+  db: ContextDatabase,
   status: ContextStatus,
 ): Promise<ContextStatus> {
-  const timeline = new Timeline(workspace, history, link.context);
+  const timeline = new ContextTimeline(workspace, history, db.context);
   const current = history.branches.find(({ worktree }) => worktree?.current);
   const unknownDetails = await findHolders(history, timeline, status.unknown);
   if (!current) return { ...status, unknownDetails };
@@ -168,16 +168,14 @@ export function status(options: StatusOptions = {}, host: Host = {}): Promise<St
     host,
     async (session) => {
       const { workspace, environment, warnings } = session;
-      const links = selectContexts(workspace, options, host).map((context) =>
-        linkOf(session, context, options.connection),
+      const dbs = selectContexts(workspace, options, host).map((context) =>
+        contextDatabaseOf(session, context, options.connection),
       );
-      const reading = Promise.all(
-        links.map(async (link) => ({ link, found: await databaseStatus(session, link) })),
-      );
+      const reading = Promise.all(dbs.map(async (db) => ({ db, found: await databaseStatus(session, db) })));
       const [read, withGit] = await Promise.allSettled([
         reading,
-        withHistory(workspace, undefined, async (history) =>
-          Promise.all((await reading).map(({ link, found }) => withBranches(session, history, link, found))),
+        withGitHistory(workspace, undefined, async (history) =>
+          Promise.all((await reading).map(({ db, found }) => withBranches(session, history, db, found))),
         ),
       ]);
       if (read.status === 'rejected') throw read.reason;

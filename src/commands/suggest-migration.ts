@@ -4,11 +4,11 @@ import { diffModels } from '../analysis/diff.js';
 import { classNameOf, suggestDescription } from '../analysis/naming.js';
 import { EfcoreError } from '../base/errors.js';
 import { keepsToOne } from '../branches/authorship.js';
-import { Reader } from '../branches/cached-reader.js';
-import { withHistory } from '../branches/git-history.js';
+import { CachedReader } from '../branches/cached-reader.js';
+import { withGitHistory } from '../branches/git-history.js';
 import type { Host } from '../contract/host.js';
 import type { SuggestOptions } from '../contract/options.js';
-import { standingOf } from '../rewrite/branch-migrations.js';
+import { branchMigrationsOf } from '../rewrite/branch-migrations.js';
 import { checkedDescription, nameByPattern, namespaceOf } from '../rewrite/name-migration.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
@@ -31,10 +31,10 @@ export interface Suggestion {
 export async function suggestMigration(options: SuggestOptions = {}, host: Host = {}): Promise<Suggestion> {
   const workspace = await openWorkspace(host.cwd ?? process.cwd());
   const context = await oneContext(workspace, options, 'A migration is for one context.', host);
-  return withHistory(workspace, options.target, async (history) => {
-    const standing = await standingOf(workspace, history, context);
-    const { branch, timeline, here, written } = standing;
-    const reader = new Reader();
+  return withGitHistory(workspace, options.target, async (history) => {
+    const onBranch = await branchMigrationsOf(workspace, history, context);
+    const { branch, timeline, here, written } = onBranch;
+    const reader = new CachedReader();
     const changes = diffModels(
       await reader.modelOf((await timeline.baseOf(branch)).snapshot),
       await reader.modelOf(here.snapshot),
@@ -50,7 +50,7 @@ export async function suggestMigration(options: SuggestOptions = {}, host: Host 
         'Give a description.',
       );
     const replaces = keepsToOne(workspace, branch.name) ? written.map(({ id }) => id) : [];
-    const names = await namespaceOf(workspace, context, standing, replaces);
+    const names = await namespaceOf(workspace, context, onBranch, replaces);
     const { name, description, version, sequence } = await nameByPattern(
       names,
       wanted,

@@ -1,13 +1,13 @@
 import { uniqueBy } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
-import { Timeline } from '../branches/context-timeline.js';
-import { findBranch, withHistory } from '../branches/git-history.js';
+import { ContextTimeline } from '../branches/context-timeline.js';
+import { findBranch, withGitHistory } from '../branches/git-history.js';
 import type { Host } from '../contract/host.js';
 import type { VerifyOptions } from '../contract/options.js';
-import { databaseKey, linkOf, linksToChange } from '../deployment/context-database.js';
+import { databaseKey, contextDatabaseOf, databasesToChange } from '../deployment/context-database.js';
 import { withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
-import { earlierLinks, linksSharing } from '../deployment/shared-database.js';
+import { earlierContexts, contextsInDatabase } from '../deployment/shared-database.js';
 import { checkChain } from '../rehearsal/chain-checks.js';
 import type { Check } from '../rehearsal/chain-checks.js';
 import { checkDrift } from '../rehearsal/drift.js';
@@ -29,10 +29,10 @@ async function ownMigrations(
   target: string | undefined,
 ): Promise<string[]> {
   try {
-    return await withHistory(workspace, target, async (history) =>
-      (await new Timeline(workspace, history, context).ownMigrations(findBranch(history, undefined))).map(
-        ({ id }) => id,
-      ),
+    return await withGitHistory(workspace, target, async (history) =>
+      (
+        await new ContextTimeline(workspace, history, context).ownMigrations(findBranch(history, undefined))
+      ).map(({ id }) => id),
     );
   } catch (error) {
     if (!(error instanceof EfcoreError) || target !== undefined) throw error;
@@ -46,20 +46,20 @@ export function verify(options: VerifyOptions = {}, host: Host = {}): Promise<Ve
   return withSession(options, host, async (session) => {
     const contexts: VerifyResult['contexts'][number][] = [];
     const selected = options.drift
-      ? await linksToChange(session, options)
+      ? await databasesToChange(session, options)
       : selectContexts(session.workspace, options, host).map((context) =>
-          linkOf(session, context, options.connection),
+          contextDatabaseOf(session, context, options.connection),
         );
-    for (const link of options.drift ? uniqueBy(selected, databaseKey) : selected) {
-      const { context } = link;
+    for (const db of options.drift ? uniqueBy(selected, databaseKey) : selected) {
+      const { context } = db;
       if (!options.drift && context.snapshot === null && context.classProject !== null && selected.length > 1)
         continue;
       const checks = options.drift
-        ? [await checkDrift(session, link, await linksSharing(session, link, selected), options)]
+        ? [await checkDrift(session, db, await contextsInDatabase(session, db, selected), options)]
         : await checkChain(
             session,
-            link,
-            await earlierLinks(session, link),
+            db,
+            await earlierContexts(session, db),
             await ownMigrations(session, context, options.target),
             options,
           );

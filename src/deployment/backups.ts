@@ -13,7 +13,7 @@ import { describeContext } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
 import { readBytes } from '../workspace/files.js';
 import { migrationsOnDisk, recordsOnDisk } from '../workspace/migrations.js';
-import type { Link } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import { driverOf } from './migration-state.js';
 import type { Session } from './session.js';
 
@@ -26,12 +26,12 @@ export function wantsBackup(
   return enabled && options.backup !== false;
 }
 
-export function requireDriver(link: Link, hint: string): Driver {
-  const driver = driverOf(link);
+export function requireDriver(db: ContextDatabase, hint: string): Driver {
+  const driver = driverOf(db);
   if (!('why' in driver)) return driver;
   throw new EfcoreError(
     'backup-failed',
-    `efcore cannot back up or restore the database of ${link.context.name}, because ${driver.why}.`,
+    `efcore cannot back up or restore the database of ${db.context.name}, because ${driver.why}.`,
     hint,
   );
 }
@@ -42,11 +42,11 @@ export const WITHOUT_BACKUP =
 /** Null when there is no database to back up. */
 export async function backUpDatabase(
   { backups, log }: Session,
-  link: Link,
+  db: ContextDatabase,
   reason: string,
 ): Promise<Backup | null> {
-  const driver = requireDriver(link, WITHOUT_BACKUP);
-  const { database } = link;
+  const driver = requireDriver(db, WITHOUT_BACKUP);
+  const { database } = db;
   if (!database || !(await driver.readHistory(null)).exists) return null;
   const { provider, server, name, identity } = database;
   const backup = await backups.create(
@@ -61,10 +61,10 @@ export async function backUpDatabase(
 
 export const restoreCommand = ({ id }: Backup): string => `efcore restore --id ${id}`;
 
-export function puttingBack(link: Link, backup: Backup | null): Undo | null {
+export function puttingBack(db: ContextDatabase, backup: Backup | null): Undo | null {
   return (
     backup && {
-      run: () => requireDriver(link, '').restore(backup.folder, backup.database?.details ?? {}),
+      run: () => requireDriver(db, '').restore(backup.folder, backup.database?.details ?? {}),
       done: 'The database was put back as it was.',
       byHand: `Its backup is whole. Put it back with:\n${restoreCommand(backup)}`,
     }

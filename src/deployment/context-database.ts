@@ -14,7 +14,7 @@ import { pickContext, selectContexts } from '../workspace/select-contexts.js';
 import type { Session } from './session.js';
 
 /** A context with its connection, and the database that this means. */
-export interface Link extends Binding {
+export interface ContextDatabase extends Binding {
   /** Null when the provider, or the connection that the app computes, is not known without running it. */
   readonly database: Database | null;
 }
@@ -31,11 +31,11 @@ function seenFromApp(value: string, folder: string): string {
   return formatConnectionString(parts);
 }
 
-export function linkTo(
+export function withConnection(
   { workspace: { root }, environment }: Session,
   context: DbContext,
   found: Connection,
-): Link {
+): ContextDatabase {
   const { provider, startupProject, designTimeProject } = context;
   const folder = join(root, (found.source === OWN_CODE ? designTimeProject : startupProject).folder);
   const moved = found.value !== null && provider === 'Sqlite' && startupProject !== designTimeProject;
@@ -57,7 +57,11 @@ export function linkTo(
   }
 }
 
-export function linkOf(session: Session, context: DbContext, option: string | undefined): Link {
+export function contextDatabaseOf(
+  session: Session,
+  context: DbContext,
+  option: string | undefined,
+): ContextDatabase {
   const { workspace, environment, warnings } = session;
   const connection = resolveConnection({
     root: workspace.root,
@@ -71,13 +75,13 @@ export function linkOf(session: Session, context: DbContext, option: string | un
       `${context.name}: the connection in ${connection.source} is used in place of the one in ${connection.hides}.`,
     );
   }
-  return linkTo(session, context, connection);
+  return withConnection(session, context, connection);
 }
 
-/** The link from a context's settings, or null when they cannot be read, for a context that is only in the background. */
-export function usualLinkOf(session: Session, context: DbContext): Link | null {
+/** The database in a context's settings, or null when they cannot be read, for a context that is only in the background. */
+export function usualDatabaseOf(session: Session, context: DbContext): ContextDatabase | null {
   try {
-    return linkOf({ ...session, warnings: new Set() }, context, undefined);
+    return contextDatabaseOf({ ...session, warnings: new Set() }, context, undefined);
   } catch (error) {
     if (error instanceof EfcoreError) return null;
     throw error;
@@ -94,19 +98,19 @@ export function settingOf({
   return JSON.stringify([startupProject.folder, connectionStringName, provider, fixedConnection]);
 }
 
-/** Equal for links to the same database, as far as that is known. */
-export function databaseKey({ database, context }: Link): string {
+/** Equal for contexts in the same database, as far as that is known. */
+export function databaseKey({ database, context }: ContextDatabase): string {
   return database?.identity ?? `${context.qualifiedName} ${settingOf(context)}`;
 }
 
 export function withDatabaseLock<T>(
   { log, workspace }: Session,
-  link: Link,
+  db: ContextDatabase,
   work: () => Promise<T>,
 ): Promise<T> {
-  const key = link.database?.identity ?? `${workspace.root} ${databaseKey(link)}`;
+  const key = db.database?.identity ?? `${workspace.root} ${databaseKey(db)}`;
   return withLock(
-    { key, description: `database ${link.database?.name ?? `of ${link.context.name}`}` },
+    { key, description: `database ${db.database?.name ?? `of ${db.context.name}`}` },
     log,
     work,
   );
@@ -127,32 +131,40 @@ export async function contextsToChange(
     why = `Several contexts are called ${options.context}.`;
   else if (
     given !== null &&
-    uniqueBy(contexts, (context) => usualLinkOf(session, context)?.database?.identity ?? settingOf(context))
-      .length > 1
+    uniqueBy(
+      contexts,
+      (context) => usualDatabaseOf(session, context)?.database?.identity ?? settingOf(context),
+    ).length > 1
   ) {
     why = `${given} names one database for them all, and these contexts use different ones.`;
   }
   return why === undefined ? contexts : [await pickContext(workspace, contexts, why, host)];
 }
 
-export async function linksToChange(session: Session, options: ConnectionOptions): Promise<Link[]> {
+export async function databasesToChange(
+  session: Session,
+  options: ConnectionOptions,
+): Promise<ContextDatabase[]> {
   const contexts = await contextsToChange(
     session,
     options,
     options.connection === undefined ? null : '--connection',
   );
-  return contexts.map((context) => linkOf(session, context, options.connection));
+  return contexts.map((context) => contextDatabaseOf(session, context, options.connection));
 }
 
-/** One link, for a command that works on a single database. */
-export async function oneDatabase({ workspace, host }: Session, links: readonly Link[]): Promise<Link> {
-  const [first, second] = uniqueBy(links, databaseKey);
+/** One of them, for a command that works on a single database. */
+export async function oneDatabase(
+  { workspace, host }: Session,
+  dbs: readonly ContextDatabase[],
+): Promise<ContextDatabase> {
+  const [first, second] = uniqueBy(dbs, databaseKey);
   if (first && !second) return first;
   const picked = await pickContext(
     workspace,
-    links.map(({ context }) => context),
+    dbs.map(({ context }) => context),
     'These contexts use different databases.',
     host,
   );
-  return links.reduce((found, link) => (link.context === picked ? link : found));
+  return dbs.reduce((found, db) => (db.context === picked ? db : found));
 }

@@ -8,7 +8,7 @@ import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
 import { backUpDatabase, requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
 import { withDatabaseLock } from './context-database.js';
-import type { Link } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import { destructiveSteps, sqlOf } from './dry-run.js';
 import type { DestructiveStep } from './dry-run.js';
 import { hasWork, migrate, needsEf, planFor, warningsOf } from './migrate.js';
@@ -61,18 +61,18 @@ export class Deployment {
     private readonly log: (line: string) => void,
   ) {}
 
-  async plan(link: Link): Promise<Plan> {
+  async plan(db: ContextDatabase): Promise<Plan> {
     const { session, options } = this;
-    const { context } = link;
+    const { context } = db;
     const isEmpty =
       context.snapshot === null &&
       context.classProject !== null &&
       (await sourceMigrations(session, context)).length === 0;
     // A context with no migration yet may have no database to speak of either.
     if (isEmpty && options.to === undefined)
-      return { link, state: NOTHING, to: undefined, apply: [], revert: [] };
-    this.log(`${context.name}: connection from ${link.connection.source}`);
-    const plan = await planFor(session, link, options.to);
+      return { db, state: NOTHING, to: undefined, apply: [], revert: [] };
+    this.log(`${context.name}: connection from ${db.connection.source}`);
+    const plan = await planFor(session, db, options.to);
     for (const warning of warningsOf(plan)) session.warnings.add(warning);
     return plan;
   }
@@ -83,9 +83,8 @@ export class Deployment {
     const rollbacks = options.dryRun ? [] : plans.filter(({ revert }) => revert.length > 0);
     const [first] = rollbacks;
     if (first) {
-      if (wantsBackup(session, options))
-        for (const { link } of rollbacks) requireDriver(link, WITHOUT_BACKUP);
-      const { context, database } = first.link;
+      if (wantsBackup(session, options)) for (const { db } of rollbacks) requireDriver(db, WITHOUT_BACKUP);
+      const { context, database } = first.db;
       const where =
         rollbacks.length > 1
           ? plural(rollbacks.length, 'database')
@@ -102,13 +101,13 @@ export class Deployment {
         `This is a rollback of ${plural(revert.length, 'migration')} in ${where}.`,
       );
     }
-    for (const plan of plans.filter(needsEf)) await session.toolchain.ef(plan.link);
+    for (const plan of plans.filter(needsEf)) await session.toolchain.ef(plan.db);
   }
 
   async carryOut(planned: Plan): Promise<ContextDeployment> {
     const { session, options } = this;
-    const { link, apply, revert } = planned;
-    const { context, connection, database } = link;
+    const { db, apply, revert } = planned;
+    const { context, connection, database } = db;
     const nothing: ContextDeployment = {
       ...summaryOf(context),
       connection: {
@@ -132,11 +131,11 @@ export class Deployment {
     if (!hasWork(planned) && !(options.clearLock && planned.state.locked)) return nothing;
 
     await session.toolchain.lock();
-    return withDatabaseLock(session, link, async () => {
+    return withDatabaseLock(session, db, async () => {
       // Another command may have changed the database while this one waited or built.
       const plan =
         planned.state.fallback === null || options.to !== undefined
-          ? await planFor(session, link, options.to)
+          ? await planFor(session, db, options.to)
           : planned;
       if (plan.revert.some((id) => !revert.includes(id))) {
         throw new EfcoreError(
@@ -149,7 +148,7 @@ export class Deployment {
 
       const backup =
         plan.revert.length > 0 && wantsBackup(session, options)
-          ? await backUpDatabase(session, link, 'rollback')
+          ? await backUpDatabase(session, db, 'rollback')
           : null;
       this.log(
         `${context.name}: ${plan.revert.length > 0 ? `rolling back ${plural(plan.revert.length, 'migration')}` : `applying ${plural(plan.apply.length, 'migration')}`}`,
@@ -176,13 +175,13 @@ export class Deployment {
 
   /** The SQL to show. Tenants at the same migration share it. */
   private async sqlOf(plan: Plan): Promise<string> {
-    const { link, apply, revert } = plan;
+    const { db, apply, revert } = plan;
     if (!hasWork(plan)) return '';
     const sql = await getOrAdd(
       this.scripts,
-      JSON.stringify([link.context.type, apply, revert, squashStatusOf(plan.state)]),
+      JSON.stringify([db.context.type, apply, revert, squashStatusOf(plan.state)]),
       () => sqlOf(this.session, plan),
     );
-    return redact(sql, [link.connection.value ?? ''], false);
+    return redact(sql, [db.connection.value ?? ''], false);
   }
 }

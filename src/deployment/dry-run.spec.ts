@@ -5,7 +5,7 @@ const SQL = 'ALTER TABLE "Users" ADD "Role" text;';
 const squash = { id: '2_Squash', history: { provider: 'PostgreSQL' } };
 const planWith = (password) =>
   ({
-    link: { context: { type: 'core' }, connection: { value: `Host=localhost;Password=${password}` } },
+    db: { context: { type: 'core' }, connection: { value: `Host=localhost;Password=${password}` } },
     state: { migrations: [squash.id], catchUps: [{ squash, missing: ['1_Role'], statements: () => [SQL] }] },
     apply: [squash.id],
     revert: [],

@@ -19,7 +19,7 @@ export interface DestructiveStep {
 /** What a plan would lose, from `Down()` of what it reverts and `Up()` of what it applies. */
 export async function destructiveSteps(
   session: Session,
-  { link: { context }, state, apply, revert }: Plan,
+  { db: { context }, state, apply, revert }: Plan,
 ): Promise<DestructiveStep[]> {
   const source = await sourceMigrations(session, context);
   const steps: DestructiveStep[] = [];
@@ -62,7 +62,7 @@ export function rangesOf(
 }
 
 /** The SQL as it runs. Hide the connection's password before showing it. */
-export async function sqlOf(session: Session, { link, state, apply, revert }: Plan): Promise<string> {
+export async function sqlOf(session: Session, { db, state, apply, revert }: Plan): Promise<string> {
   const { migrations, catchUps } = state;
   const up = catchUps.map(({ squash, statements }) => ({
     id: squash.id,
@@ -72,10 +72,10 @@ export async function sqlOf(session: Session, { link, state, apply, revert }: Pl
     migrations,
     apply.filter((id) => !catchUps.some(({ squash }) => squash.id === id)),
   ))
-    up.push({ id: last, sql: await efScript(session, link, before, last) });
+    up.push({ id: last, sql: await efScript(session, db, before, last) });
   const scripts: string[] = [];
   for (const { before, last } of rangesOf(migrations, revert).reverse())
-    scripts.push(await efScript(session, link, last, before));
+    scripts.push(await efScript(session, db, last, before));
   scripts.push(...up.sort((a, b) => compareText(a.id, b.id)).map(({ sql }) => sql));
   return scripts.map((script) => script.trim()).join('\n\n');
 }

@@ -4,7 +4,7 @@ import { EfcoreError } from '../base/errors.js';
 import type { Database } from '../database/database.js';
 import { databaseOf } from '../database/open.js';
 import type { Provider } from '../sql/providers.js';
-import type { Link } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import type { Session } from './session.js';
 
 const PROVIDER_NAMES: readonly (readonly [Provider, RegExp])[] = [
@@ -15,9 +15,9 @@ const PROVIDER_NAMES: readonly (readonly [Provider, RegExp])[] = [
 ];
 
 /** The database that the app's own code connects to, which takes a build. Without its credentials, a server gets no driver. */
-export async function appDatabase({ toolchain, workspace }: Session, link: Link): Promise<Database> {
-  const { context } = link;
-  const { providerName, dataSource, databaseName } = await (await toolchain.ef(link)).appDatabase();
+export async function appDatabase({ toolchain, workspace }: Session, db: ContextDatabase): Promise<Database> {
+  const { context } = db;
+  const { providerName, dataSource, databaseName } = await (await toolchain.ef(db)).appDatabase();
   const provider = PROVIDER_NAMES.find(([, name]) => name.test(providerName))?.[0];
   if (!provider) {
     throw new EfcoreError(
@@ -45,7 +45,7 @@ export async function appDatabase({ toolchain, workspace }: Session, link: Link)
 
 export async function locateDatabase(
   session: Session,
-  link: Link,
-): Promise<Link & { readonly database: Database }> {
-  return { ...link, database: link.database ?? (await appDatabase(session, link)) };
+  db: ContextDatabase,
+): Promise<ContextDatabase & { readonly database: Database }> {
+  return { ...db, database: db.database ?? (await appDatabase(session, db)) };
 }

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EfcoreError } from '../base/errors.js';
-import type { Link } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import { driverOf, outOfOrder, readState, resolveMigration } from './migration-state.js';
 import type { MigrationState } from './migration-state.js';
 import type { Session } from './session.js';
 
 /** What it takes to bring one database to a migration. */
 export interface Plan {
-  readonly link: Link;
+  readonly db: ContextDatabase;
   readonly state: MigrationState;
   /** The id to stop at. Undefined for the newest. */
   readonly to: string | undefined;
@@ -16,21 +16,21 @@ export interface Plan {
   readonly revert: readonly string[];
 }
 
-export async function planFor(session: Session, link: Link, wanted?: string): Promise<Plan> {
+export async function planFor(session: Session, db: ContextDatabase, wanted?: string): Promise<Plan> {
   // With a target EF Core goes down as readily as up, so only its own view of the history is trusted to tell which.
-  const state = await readState(session, link, wanted !== undefined);
-  const to = wanted === undefined ? undefined : resolveMigration(state.migrations, wanted, link.context.name);
+  const state = await readState(session, db, wanted !== undefined);
+  const to = wanted === undefined ? undefined : resolveMigration(state.migrations, wanted, db.context.name);
   const beyond = new Set(to === undefined ? [] : state.migrations.slice(state.migrations.indexOf(to) + 1));
   const begun = state.catchUps.find(
     ({ squash, missing }) =>
       beyond.has(squash.id) && missing.length > 0 && missing.length < squash.replaced.length,
   );
   if (begun) {
-    const cause = `The database of ${link.context.name} is part-way through the migrations that ${begun.squash.id} replaced.`;
+    const cause = `The database of ${db.context.name} is part-way through the migrations that ${begun.squash.id} replaced.`;
     throw new EfcoreError('no-migration', cause, 'Deploy to that migration first, and then go down.');
   }
   return {
-    link,
+    db,
     state: {
       ...state,
       catchUps: state.catchUps.filter(
@@ -52,7 +52,7 @@ export function needsEf({ apply, revert, state }: Plan): boolean {
   return revert.length > 0 || apply.some((id) => !state.catchUps.some(({ squash }) => squash.id === id));
 }
 
-export function warningsOf({ link: { context }, state, apply }: Plan): string[] {
+export function warningsOf({ db: { context }, state, apply }: Plan): string[] {
   const late = outOfOrder(state).filter((id) => apply.includes(id));
   return [
     ...(state.fallback === null
@@ -72,8 +72,8 @@ export function warningsOf({ link: { context }, state, apply }: Plan): string[] 
 const LOCK_CHECKS = 10;
 
 /** EF Core would wait on a left-over lock for ever. One that an app is using right now is soon gone. */
-async function getPastLock({ link, state }: Plan, clear: boolean): Promise<void> {
-  const driver = driverOf(link);
+async function getPastLock({ db, state }: Plan, clear: boolean): Promise<void> {
+  const driver = driverOf(db);
   if (!state.locked || 'why' in driver) return;
   if (clear) return driver.clearLock?.();
   for (let check = 0; check < LOCK_CHECKS; check++) {
@@ -82,19 +82,19 @@ async function getPastLock({ link, state }: Plan, clear: boolean): Promise<void>
   }
   throw new EfcoreError(
     'migration-lock',
-    `${link.database?.name ?? ''} has a row in __EFMigrationsLock: an update is running, or one was killed.`,
+    `${db.database?.name ?? ''} has a row in __EFMigrationsLock: an update is running, or one was killed.`,
     'When none is running, check that the last migration is whole, then run: efcore deploy --clear-lock',
   );
 }
 
-async function catchUp(session: Session, { link, state }: Plan): Promise<void> {
-  const driver = driverOf(link);
+async function catchUp(session: Session, { db, state }: Plan): Promise<void> {
+  const driver = driverOf(db);
   for (const { squash, statements } of state.catchUps) {
     if ('why' in driver) return;
     const before = state.migrations.slice(0, state.migrations.indexOf(squash.id));
     const isAhead = state.applied.some((id) => id > squash.id);
     if (!isAhead && before.some((id) => state.pending.includes(id)))
-      await (await session.toolchain.ef(link)).update(before.at(-1));
+      await (await session.toolchain.ef(db)).update(before.at(-1));
     await driver.runBatches(statements(), false);
   }
 }
@@ -103,10 +103,10 @@ async function catchUp(session: Session, { link, state }: Plan): Promise<void> {
 async function explainPartial(
   session: Session,
   error: unknown,
-  { link, apply, revert }: Plan,
+  { db, apply, revert }: Plan,
 ): Promise<unknown> {
   if (!(error instanceof EfcoreError) || !['ef-failed', 'database-failed'].includes(error.code)) return error;
-  const after = await readState(session, link).catch(() => null);
+  const after = await readState(session, db).catch(() => null);
   if (!after) return error;
   const list = (ids: readonly string[], applied: boolean): string =>
     ids.filter((id) => after.applied.includes(id) === applied).join(', ') || 'none';
@@ -128,22 +128,22 @@ async function explainPartial(
  * lines are the app's logging, which its settings may silence, so these come from the history.
  */
 export async function migrate(session: Session, plan: Plan, clearLock = false): Promise<readonly string[]> {
-  const { link, state, to, apply } = plan;
+  const { db, state, to, apply } = plan;
   await getPastLock(plan, clearLock);
   try {
     await catchUp(session, plan);
-    if (needsEf(plan)) await (await session.toolchain.ef(link)).update(to);
+    if (needsEf(plan)) await (await session.toolchain.ef(db)).update(to);
   } catch (error) {
     throw await explainPartial(session, error, plan);
   }
   if (state.fallback !== null || to !== undefined) return apply;
 
-  const { applied } = await readState(session, link);
+  const { applied } = await readState(session, db);
   const missing = apply.filter((id) => !applied.includes(id));
   if (missing.length === 0) return apply;
   throw new EfcoreError(
     'migration-failed',
-    `dotnet ef finished for ${link.context.name}, but history table ${link.context.historyTable?.name ?? ''} does not list ${missing.join(', ')}.`,
+    `dotnet ef finished for ${db.context.name}, but history table ${db.context.historyTable?.name ?? ''} does not list ${missing.join(', ')}.`,
     'Check that those files are part of the build, and that database.historyTable in the config names the table that the code uses.',
   );
 }

@@ -9,7 +9,7 @@ import type { Driver, History } from '../database/database.js';
 import type { DbContext } from '../workspace/context.js';
 import { migrationsOnDisk } from '../workspace/migrations.js';
 import type { SourceMigration } from '../workspace/migrations.js';
-import type { Link } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import type { Session } from './session.js';
 import { squashesOf } from './squashes.js';
 
@@ -43,7 +43,7 @@ export function sourceMigrations(session: Session, context: DbContext): Promise<
   return getOrAdd(known, context, () => migrationsOnDisk(session.workspace.root, context));
 }
 
-export function driverOf({ database, context }: Link): Driver | { readonly why: string } {
+export function driverOf({ database, context }: ContextDatabase): Driver | { readonly why: string } {
   if (database)
     return (
       database.driver ?? { why: `efcore's driver cannot use the connection: ${database.whyNoDriver ?? ''}` }
@@ -57,18 +57,18 @@ export function driverOf({ database, context }: Link): Driver | { readonly why: 
 }
 
 /** The history, or why only `dotnet ef` can tell. Throws when the database is certainly out of reach. */
-async function readHistory(link: Link): Promise<History | { readonly why: string }> {
-  const driver = driverOf(link);
+async function readHistory(db: ContextDatabase): Promise<History | { readonly why: string }> {
+  const driver = driverOf(db);
   if ('why' in driver) return driver;
   try {
-    return await driver.readHistory(link.context.historyTable);
+    return await driver.readHistory(db.context.historyTable);
   } catch (error) {
     if (!(error instanceof ConnectionError)) throw error;
     if (!error.definite) return { why: `efcore's driver failed (${error.message})` };
     throw new EfcoreError(
       error.code,
       error.message,
-      `Check that the server is running, and the connection string from ${link.connection.source}.`,
+      `Check that the server is running, and the connection string from ${db.connection.source}.`,
     );
   }
 }
@@ -85,24 +85,28 @@ function whySourceFallsShort(
 }
 
 /** Reads source files and the history table where it can, and otherwise builds and asks `dotnet ef`. */
-export async function readState(session: Session, link: Link, insistOnEf = false): Promise<MigrationState> {
-  const [source, history] = await Promise.all([sourceMigrations(session, link.context), readHistory(link)]);
-  const fallback = 'why' in history ? history.why : whySourceFallsShort(link.context, source);
+export async function readState(
+  session: Session,
+  db: ContextDatabase,
+  insistOnEf = false,
+): Promise<MigrationState> {
+  const [source, history] = await Promise.all([sourceMigrations(session, db.context), readHistory(db)]);
+  const fallback = 'why' in history ? history.why : whySourceFallsShort(db.context, source);
   const known = 'why' in history ? { applied: [], exists: null, locked: false } : history;
 
   let migrations = source.map(({ id }) => id);
   let isApplied = new Set(known.applied);
   if (fallback !== null || insistOnEf) {
-    const ef = await session.toolchain.ef(link);
+    const ef = await session.toolchain.ef(db);
     const listed = await ef.listMigrations();
     if (listed.some(({ applied }) => applied === null)) throw await ef.whyUnreachable();
     migrations = listed.map(({ id }) => id);
     isApplied = new Set(listed.filter(({ applied }) => applied).map(({ id }) => id));
   }
-  const squashes = squashesOf(session, link.context).filter(({ id }) => migrations.includes(id));
+  const squashes = squashesOf(session, db.context).filter(({ id }) => migrations.includes(id));
   if (squashes.length > 0 && 'why' in history)
     session.warnings.add(
-      `${link.context.name} has been squashed, and dotnet ef cannot tell whether its database is from before that. If so, run the script from efcore script on it.`,
+      `${db.context.name} has been squashed, and dotnet ef cannot tell whether its database is from before that. If so, run the script from efcore script on it.`,
     );
   const rows = new Set(known.applied);
   const isNew =

@@ -7,7 +7,7 @@ import { databaseOf } from '../database/open.js';
 import { flatten } from '../workspace/connection.js';
 import { textReader } from '../workspace/files.js';
 import { parseJsonObject } from '../workspace/json.js';
-import type { Link } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import type { Session } from './session.js';
 
 const isProduction = (environment: string | undefined): boolean =>
@@ -41,7 +41,7 @@ export function refuseProductionEnvironment(command: string, option: string | un
 export function refuseProductionDatabase(
   command: string,
   { workspace }: Session,
-  { connection, database, context }: Link,
+  { connection, database, context }: ContextDatabase,
 ): void {
   const { root, home, projects } = workspace;
   if (isProductionFile(connection.source))

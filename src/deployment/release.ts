@@ -1,7 +1,7 @@
 /** The script that a release or hotfix branch must hold. */
-import { Reader } from '../branches/cached-reader.js';
-import { Timeline } from '../branches/context-timeline.js';
-import { findBranch, withHistory } from '../branches/git-history.js';
+import { CachedReader } from '../branches/cached-reader.js';
+import { ContextTimeline } from '../branches/context-timeline.js';
+import { findBranch, withGitHistory } from '../branches/git-history.js';
 import { git, linesOf } from '../git/git.js';
 import { resolveCommit } from '../git/refs.js';
 import { digestOf } from '../workspace/cache.js';
@@ -46,8 +46,8 @@ export async function releaseOf(
     return null;
   const version = await versionOf(workspace, context);
   const tag = await lastReleaseTag(root, version);
-  return withHistory(workspace, 'HEAD', async (history) => {
-    const timeline = new Timeline(workspace, history, context);
+  return withGitHistory(workspace, 'HEAD', async (history) => {
+    const timeline = new ContextTimeline(workspace, history, context);
     const then = await timeline.stateAt(tag && (await resolveCommit(root, `refs/tags/${tag}`)));
     const checkout = staged
       ? history.checkouts.index(root)
@@ -55,7 +55,7 @@ export async function releaseOf(
     const added = (await timeline.locator.filesIn(checkout)).migrations.filter(
       ({ id }) => !then.migrations.has(id),
     );
-    const reader = new Reader();
+    const reader = new CachedReader();
     const steps = await Promise.all(
       added.map(async ({ id, code }) => [
         id,

@@ -9,7 +9,7 @@ import { textReader } from '../workspace/files.js';
 import { seedMethodsOf } from '../workspace/seed-methods.js';
 import type { SeedMethod, SeedMethodName } from '../workspace/seed-methods.js';
 import { oneDatabase, withDatabaseLock } from './context-database.js';
-import type { Link } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import { hasWork, migrate, needsEf, planFor } from './migrate.js';
 import { driverOf, readState } from './migration-state.js';
 import { positiveNumber } from './session.js';
@@ -17,7 +17,7 @@ import type { Session } from './session.js';
 
 /** A seeding method of one context. */
 export interface Seeder extends SeedMethod {
-  readonly link: Link;
+  readonly db: ContextDatabase;
 }
 
 export interface SeedRun extends Pick<SeedMethod, 'name' | 'source'> {
@@ -31,10 +31,8 @@ const ALIASES = new Map<string, SeedMethodName>([
   ['script', 'sql'],
 ]);
 
-export function seedersOf({ workspace }: Session, links: readonly Link[]): Seeder[] {
-  return links.flatMap((link) =>
-    seedMethodsOf(workspace, link.context).map((method) => ({ ...method, link })),
-  );
+export function seedersOf({ workspace }: Session, dbs: readonly ContextDatabase[]): Seeder[] {
+  return dbs.flatMap((db) => seedMethodsOf(workspace, db.context).map((method) => ({ ...method, db })));
 }
 
 /** The seeders of one method: the only one, the one that was asked for, or the user's choice. */
@@ -75,9 +73,9 @@ export async function chooseSeeders(
   throw new EfcoreError('needs-answer', 'There are several ways to seed.', listing);
 }
 
-async function runScript(session: Session, { link, source }: Seeder): Promise<string> {
-  const driver = driverOf(link);
-  if ('why' in driver || !link.database) {
+async function runScript(session: Session, { db, source }: Seeder): Promise<string> {
+  const driver = driverOf(db);
+  if ('why' in driver || !db.database) {
     throw new EfcoreError(
       'seed-failed',
       `${source} cannot be run, because ${'why' in driver ? driver.why : ''}.`,
@@ -87,11 +85,11 @@ async function runScript(session: Session, { link, source }: Seeder): Promise<st
   if (!(await driver.readHistory(null)).exists) {
     throw new EfcoreError(
       'seed-failed',
-      `Database ${link.database.name} does not exist yet.`,
+      `Database ${db.database.name} does not exist yet.`,
       'Create it with: efcore deploy',
     );
   }
-  const { provider } = link.database;
+  const { provider } = db.database;
   const sql = textReader(session.workspace.root)(source) ?? '';
   rejectConflictMarkers(sql, source);
   rejectNul(sql, source);
@@ -121,24 +119,24 @@ async function runOne(
   seeder: Seeder,
   options: SeedMethodOptions & { verbose?: boolean },
 ): Promise<string> {
-  const { name, link } = seeder;
+  const { name, db } = seeder;
   const { workspace, toolchain, log } = session;
-  if (name === 'sql') return withDatabaseLock(session, link, () => runScript(session, seeder));
+  if (name === 'sql') return withDatabaseLock(session, db, () => runScript(session, seeder));
   if (name === 'app') {
     const timeout = positiveNumber('--timeout', options.timeout, 600);
-    await toolchain.build(link.context.startupProject);
-    const output = await withDatabaseLock(session, link, () => runAppWithSeed(workspace.root, link, timeout));
+    await toolchain.build(db.context.startupProject);
+    const output = await withDatabaseLock(session, db, () => runAppWithSeed(workspace.root, db, timeout));
     if (options.verbose && output !== '') log(output);
     return 'the app ran with --seed and exited';
   }
   await toolchain.lock();
-  return withDatabaseLock(session, link, async () => {
-    const plan = await planFor(session, link);
+  return withDatabaseLock(session, db, async () => {
+    const plan = await planFor(session, db);
     if (name === 'has-data' && !hasWork(plan))
       return 'its rows come with the migrations, and none is pending';
     const applied = await migrate(session, plan);
     // UseSeeding runs on every update by EF Core, pending migrations or none.
-    if (name === 'use-seeding' && !needsEf(plan)) await (await toolchain.ef(link)).update();
+    if (name === 'use-seeding' && !needsEf(plan)) await (await toolchain.ef(db)).update();
     return `updated the database, with ${plural(applied.length, 'pending migration')}`;
   });
 }
@@ -151,20 +149,20 @@ export async function runSeeders(
   const { workspace, warnings, log } = session;
   const runs: SeedRun[] = [];
   for (const [source, group] of groupBy(seeders, (seeder) => seeder.source)) {
-    const links = group.map(({ link }) => link);
+    const dbs = group.map(({ db }) => db);
     // One script cannot be meant for several databases. An app seeds whichever it likes.
-    const link = group[0]?.name === 'sql' ? await oneDatabase(session, links) : links[0];
-    const seeder = group.find((candidate) => candidate.link === link);
+    const db = group[0]?.name === 'sql' ? await oneDatabase(session, dbs) : dbs[0];
+    const seeder = group.find((candidate) => candidate.db === db);
     if (!seeder) continue;
-    log(`Seeding with ${seeder.description}; connection from ${seeder.link.connection.source}`);
+    log(`Seeding with ${seeder.description}; connection from ${seeder.db.connection.source}`);
     runs.push({ name: seeder.name, source, outcome: await runOne(session, seeder, options) });
   }
-  for (const { link } of workspace.config.validation.warnOnPendingMigrations
-    ? uniqueBy(seeders, (seeder) => seeder.link)
+  for (const { db } of workspace.config.validation.warnOnPendingMigrations
+    ? uniqueBy(seeders, (seeder) => seeder.db)
     : []) {
-    const state = 'why' in driverOf(link) ? null : await readState(session, link).catch(() => null);
+    const state = 'why' in driverOf(db) ? null : await readState(session, db).catch(() => null);
     if (state?.pending.length)
-      warnings.add(`${link.context.name} has ${plural(state.pending.length, 'pending migration')}.`);
+      warnings.add(`${db.context.name} has ${plural(state.pending.length, 'pending migration')}.`);
   }
   return runs;
 }

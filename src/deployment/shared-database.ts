@@ -1,19 +1,19 @@
-import { linkTo, settingOf, usualLinkOf } from './context-database.js';
-import type { Link } from './context-database.js';
+import { withConnection, settingOf, usualDatabaseOf } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
 import { locateDatabase } from './locate-database.js';
 import type { Session } from './session.js';
 
-/** Every context in a link's database, in the order to migrate them. */
-export async function linksSharing(
+/** Every context in the chosen one's database, in the order to migrate them. */
+export async function contextsInDatabase(
   session: Session,
-  chosen: Link,
-  selected: readonly Link[],
-): Promise<Link[]> {
-  const usual = usualLinkOf(session, chosen.context)?.database?.identity;
-  const links: Link[] = [];
+  chosen: ContextDatabase,
+  selected: readonly ContextDatabase[],
+): Promise<ContextDatabase[]> {
+  const usual = usualDatabaseOf(session, chosen.context)?.database?.identity;
+  const dbs: ContextDatabase[] = [];
   for (const context of session.workspace.contexts) {
     if (context === chosen.context) {
-      links.push(chosen);
+      dbs.push(chosen);
       continue;
     }
     if (
@@ -21,7 +21,7 @@ export async function linksSharing(
       (context.snapshot === null && context.classProject !== null)
     )
       continue;
-    const own = selected.find((link) => link.context === context) ?? usualLinkOf(session, context);
+    const own = selected.find((db) => db.context === context) ?? usualDatabaseOf(session, context);
     const located =
       own && !own.database && settingOf(context) === settingOf(chosen.context)
         ? await locateDatabase(session, own)
@@ -31,15 +31,15 @@ export async function linksSharing(
       session.warnings.add(
         `Whether ${context.name} uses this database too is not known, so it was left out.`,
       );
-    else if (located && identity === chosen.database?.identity) links.push(located);
+    else if (located && identity === chosen.database?.identity) dbs.push(located);
     // Contexts that share a database by their settings also share the one that --connection puts in its place.
-    else if (identity === usual) links.push(linkTo(session, context, chosen.connection));
+    else if (identity === usual) dbs.push(withConnection(session, context, chosen.connection));
   }
-  return links;
+  return dbs;
 }
 
 /** The contexts in its database that are migrated before this one, and whose tables it may point at. */
-export async function earlierLinks(session: Session, link: Link): Promise<Link[]> {
-  const links = await linksSharing({ ...session, warnings: new Set() }, link, []);
-  return links.slice(0, links.indexOf(link));
+export async function earlierContexts(session: Session, db: ContextDatabase): Promise<ContextDatabase[]> {
+  const dbs = await contextsInDatabase({ ...session, warnings: new Set() }, db, []);
+  return dbs.slice(0, dbs.indexOf(db));
 }

@@ -8,7 +8,7 @@ import type { DbContext } from '../workspace/context.js';
 import { readBytes } from '../workspace/files.js';
 import { parseTenants, shardOf } from '../workspace/tenants.js';
 import type { Tenant } from '../workspace/tenants.js';
-import { linkTo } from './context-database.js';
+import { withConnection } from './context-database.js';
 import { Deployment } from './deployment.js';
 import type { ContextDeployment } from './deployment.js';
 import type { Plan } from './migrate.js';
@@ -94,7 +94,8 @@ export async function deployToTenants(
   session.log(`Reading the history of ${plural(runs.length, 'tenant')}`);
   await forEach(async ({ tenant, plans }) => {
     const connection = { value: connectionOf(tenant), source: `tenant ${tenant.name}`, hides: null };
-    for (const context of contexts) plans.push(await deployment.plan(linkTo(session, context, connection)));
+    for (const context of contexts)
+      plans.push(await deployment.plan(withConnection(session, context, connection)));
   });
   await deployment.prepare(runs.flatMap(({ plans, error }) => (error ? [] : plans)));
 

@@ -2,7 +2,7 @@ import { onOldTables, pathOfStep, sameName, sameTable, stepsAfter, stepsBefore }
 import type { Step } from '../analysis/steps.js';
 import { sameItems } from '../base/collections.js';
 import type { Table } from '../model/model.js';
-import type { MigrationHit, MigrationSubject } from './rule.js';
+import type { MigrationHit, MigrationInput } from './rule.js';
 
 export interface Removal {
   readonly noun: string;
@@ -16,7 +16,7 @@ export interface Removal {
 
 /** Keys and indexes that a migration drops. One that it puts back, or that goes with its column or table, is LOW. */
 export async function removalsOf(
-  { steps, before, entry }: MigrationSubject,
+  { steps, before, entry }: MigrationInput,
   removal: Removal,
 ): Promise<MigrationHit[]> {
   const { noun, dropped, added, listOf, fix } = removal;

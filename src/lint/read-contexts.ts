@@ -1,12 +1,12 @@
 import { isPresent } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { authorshipOf, keepsToOne } from '../branches/authorship.js';
-import { Reader } from '../branches/cached-reader.js';
+import { CachedReader } from '../branches/cached-reader.js';
 import { ChainReader } from '../branches/chain-reader.js';
-import { Timeline } from '../branches/context-timeline.js';
-import { findBranch, readHistory, withCheckouts } from '../branches/git-history.js';
-import type { History } from '../branches/git-history.js';
-import type { Headers } from '../branches/header-cache.js';
+import { ContextTimeline } from '../branches/context-timeline.js';
+import { findBranch, readGitHistory, withCheckouts } from '../branches/git-history.js';
+import type { GitHistory } from '../branches/git-history.js';
+import type { HeaderCache } from '../branches/header-cache.js';
 import { ContextLocator, NO_STATE } from '../branches/locate-context.js';
 import type { ContextState, StoredMigration } from '../branches/locate-context.js';
 import type { LintOptions } from '../contract/options.js';
@@ -15,12 +15,12 @@ import { resolveCommit } from '../git/refs.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { contextFactsOf } from './context-facts.js';
-import type { BranchFacts, Subject } from './rule.js';
+import type { BranchFacts, ContextInput } from './rule.js';
 
 /** A context's files as the rules see them, and as they are stored. */
 export interface Linted {
   readonly context: DbContext;
-  readonly subject: Subject;
+  readonly input: ContextInput;
   readonly snapshot: StoredFile | null;
   readonly migrations: readonly StoredMigration[];
   readonly chains: ChainReader;
@@ -28,14 +28,14 @@ export interface Linted {
 
 interface View {
   readonly workspace: Workspace;
-  readonly history: History | null;
+  readonly history: GitHistory | null;
   readonly here: Checkout;
   /** The index or the worktree. */
   readonly checked: Checkout;
   /** Stands for the target when there is no history. */
   readonly head: Checkout | null;
-  readonly reader: Reader;
-  readonly headers: Headers;
+  readonly reader: CachedReader;
+  readonly headers: HeaderCache;
 }
 
 const filesOf = (migrations: readonly StoredMigration[], snapshot: StoredFile | null): StoredFile[] =>
@@ -43,8 +43,8 @@ const filesOf = (migrations: readonly StoredMigration[], snapshot: StoredFile | 
 
 async function branchFacts(
   { workspace }: View,
-  history: History,
-  timeline: Timeline,
+  history: GitHistory,
+  timeline: ContextTimeline,
   { migrations, squashes }: Pick<ContextState, 'squashes'> & { migrations: readonly StoredMigration[] },
   chains: ChainReader,
 ): Promise<{ facts: BranchFacts; base: ContextState }> {
@@ -93,7 +93,7 @@ async function branchFacts(
 
 async function lintedOf(view: View, context: DbContext, options: LintOptions): Promise<Linted> {
   const { workspace, history, here, head } = view;
-  const timeline = history && new Timeline(workspace, history, context);
+  const timeline = history && new ContextTimeline(workspace, history, context);
   const locator = timeline?.locator ?? new ContextLocator(context, [], here, view.headers);
   const chains = new ChainReader(view.reader);
   const files = await locator.filesIn(view.checked);
@@ -116,7 +116,7 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   const onDisk = options.staged ? await locator.filesIn(here) : files;
   const staged = new Set(filesOf(migrations, snapshot).map(({ path, id }) => `${id} ${path}`));
   const isSnapshotChanged = snapshot?.id !== base.snapshot?.id;
-  const subject: Subject = {
+  const input: ContextInput = {
     ...{ ...chain, checked, branch, isSnapshotChanged, context: contextFactsOf(workspace, context, chains) },
     unstaged: filesOf(onDisk.migrations, onDisk.snapshot)
       .filter(({ path, id }) => !staged.has(`${id} ${path}`))
@@ -133,7 +133,7 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   if (isSnapshotChanged || options.all) await chain.snapshot();
   const [failure] = chains.failures.values();
   if (failure) throw failure;
-  return { context, subject, snapshot, migrations, chains };
+  return { context, input, snapshot, migrations, chains };
 }
 
 /** A hook must work before the first commit and in a shallow clone, and `--all` needs no target. */
@@ -143,7 +143,7 @@ const canDoWithoutHistory = (error: unknown, { staged, all, target }: LintOption
   target === undefined &&
   (staged === true || all === true);
 
-export function withSubjects<T>(
+export function withLintedContexts<T>(
   workspace: Workspace,
   contexts: readonly DbContext[],
   options: LintOptions,
@@ -153,7 +153,7 @@ export function withSubjects<T>(
   return withCheckouts(workspace, async (store) => {
     const { checkouts, headers } = store;
     const warnings: string[] = [];
-    const history = await readHistory(workspace, options.target, store)
+    const history = await readGitHistory(workspace, options.target, store)
       .then((read) => (findBranch(read, undefined), read))
       .catch((error: unknown) => {
         if (!canDoWithoutHistory(error, options)) throw error;
@@ -163,7 +163,7 @@ export function withSubjects<T>(
     const here = history?.here ?? checkouts.worktree(root, '');
     const commit = history ? null : await resolveCommit(root, 'HEAD');
     const view: View = {
-      ...{ workspace, history, here, headers, reader: new Reader(workspace.cache) },
+      ...{ workspace, history, here, headers, reader: new CachedReader(workspace.cache) },
       checked: options.staged ? checkouts.index(root) : here,
       head: commit === null ? null : checkouts.commit(commit, 'HEAD'),
     };

@@ -33,7 +33,7 @@ export interface BranchFacts {
   readonly rewritten: readonly ChainEntry[];
 }
 
-export interface Subject extends Chain {
+export interface ContextInput extends Chain {
   readonly context: ContextFacts;
   readonly branch: BranchFacts | null;
   /** The migrations to check. */
@@ -47,14 +47,14 @@ export interface Subject extends Chain {
 }
 
 /** One migration under check. */
-export interface MigrationSubject extends Migration {
+export interface MigrationInput extends Migration {
   readonly entry: ChainEntry;
   readonly provider: Provider | null;
   /** What `Up()` does, raw SQL included, in order. */
   readonly steps: readonly Step[];
   /** The Designer of the migration before. */
   readonly before: () => Promise<Model | null>;
-  readonly all: Subject;
+  readonly all: ContextInput;
 }
 
 export interface Hit {
@@ -72,8 +72,8 @@ export type ContextHit = Hit & { readonly file: string; readonly line: number; r
 type Hits<T> = readonly T[] | Promise<readonly T[]>;
 
 export type Rule = { readonly id: string; readonly level: Level; readonly why: string } & (
-  | { readonly check: (migration: MigrationSubject) => Hits<MigrationHit> }
-  | { readonly checkContext: (subject: Subject) => Hits<ContextHit> }
+  | { readonly check: (migration: MigrationInput) => Hits<MigrationHit> }
+  | { readonly checkContext: (input: ContextInput) => Hits<ContextHit> }
 );
 
 /** The place for a finding about a migration's files. */

@@ -33,7 +33,7 @@ function lint(given, levels = {}) {
     snapshot,
     context,
     branch,
-    subject,
+    input,
     provider = 'PostgreSQL',
     ...own
   } = Array.isArray(given) || typeof given === 'string' ? { up: given } : given;
@@ -70,7 +70,7 @@ function lint(given, levels = {}) {
       rewritten: [],
       ...branch,
     },
-    ...subject,
+    ...input,
   };
   return runRules(RULES, all, levels);
 }
@@ -252,15 +252,11 @@ const CASES = {
     ],
   },
   'missing-file': {
-    HIGH: [
-      { designerPath: null, isDeclared: false },
-      { codePath: null },
-      { subject: { snapshotPath: null } },
-    ],
-    NONE: [{ designerPath: null, subject: { snapshotPath: null } }],
+    HIGH: [{ designerPath: null, isDeclared: false }, { codePath: null }, { input: { snapshotPath: null } }],
+    NONE: [{ designerPath: null, input: { snapshotPath: null } }],
   },
   'conflict-markers': {
-    CRITICAL: [{ subject: { markers: async () => new Map([['Snapshot.cs', 7]]) } }],
+    CRITICAL: [{ input: { markers: async () => new Map([['Snapshot.cs', 7]]) } }],
     NONE: [sql('SELECT 1 -- =======')],
   },
   'duplicate-migration': {

@@ -5,7 +5,7 @@ import { getOrAdd } from '../base/collections.js';
 import { compareText, lineAt } from '../base/text.js';
 import { EMPTY_MODEL } from '../model/model.js';
 import { Acceptances, hasAcceptances } from './acceptance.js';
-import type { Hit, MigrationSubject, Rule, Subject } from './rule.js';
+import type { Hit, MigrationInput, Rule, ContextInput } from './rule.js';
 
 export interface Finding {
   readonly rule: string;
@@ -42,7 +42,7 @@ interface Located {
 
 const ANYWHERE = { first: 1, last: Infinity };
 
-async function migrationsOf(all: Subject): Promise<(MigrationSubject & { path: string; text: string })[]> {
+async function migrationsOf(all: ContextInput): Promise<(MigrationInput & { path: string; text: string })[]> {
   const { entries, checked, context } = all;
   const { provider } = context;
   const subjects = [];
@@ -66,7 +66,7 @@ async function migrationsOf(all: Subject): Promise<(MigrationSubject & { path: s
 
 async function hitsOf(
   rule: Rule,
-  all: Subject,
+  all: ContextInput,
   migrations: Awaited<ReturnType<typeof migrationsOf>>,
 ): Promise<Located[]> {
   if ('checkContext' in rule) {
@@ -94,23 +94,23 @@ async function hitsOf(
 
 export async function runRules(
   rules: readonly Rule[],
-  subject: Subject,
+  input: ContextInput,
   levels: RuleLevels,
 ): Promise<{ findings: Finding[]; accepted: AcceptedFinding[] }> {
-  const migrations = await migrationsOf(subject);
+  const migrations = await migrationsOf(input);
   const comments = new Map<string, Acceptances>();
   const findings: Finding[] = [];
   const accepted: AcceptedFinding[] = [];
   for (const rule of rules.filter(({ id }) => levels[id] !== 'NONE')) {
     const usual = levels[rule.id] ?? rule.level;
-    for (const { hit, place, comment } of await hitsOf(rule, subject, migrations)) {
+    for (const { hit, place, comment } of await hitsOf(rule, input, migrations)) {
       // A milder case of a rule never comes out above the level that the rule has been given.
       const level = hit.level !== undefined && rankOf(hit.level) < rankOf(usual) ? hit.level : usual;
       const { message, fix } = hit;
       const finding = {
         rule: rule.id,
         level,
-        context: subject.context.name,
+        context: input.context.name,
         ...place,
         message,
         why: rule.why,

@@ -6,15 +6,15 @@ import { EfcoreError } from '../base/errors.js';
 import { listOf } from '../base/text.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { readSchema } from '../database/inspect.js';
-import type { Link } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { sourceMigrations } from '../deployment/migration-state.js';
 import { operationsById } from '../deployment/scripts.js';
 import type { Session } from '../deployment/session.js';
 import { pathOfObject } from '../model/database-schema.js';
 import type { SchemaObject } from '../model/database-schema.js';
 import { statementsOf } from '../sql/script.js';
-import { withScratch } from './scratch-database.js';
-import type { Scratch } from './scratch-database.js';
+import { withScratchDatabase } from './scratch-database.js';
+import type { ScratchDatabase } from './scratch-database.js';
 
 export interface Check {
   readonly name: 'applies' | 'model' | 'snapshot' | 'reversible' | 'drift';
@@ -45,12 +45,12 @@ const plain = (name: Check['name'], ok: boolean | null, message: string): Check 
 /** Migrates to `to`. Gives what the database said when it refused. */
 async function attempt(
   session: Session,
-  scratch: Scratch,
-  { context }: Link,
+  scratch: ScratchDatabase,
+  { context }: ContextDatabase,
   to: string,
 ): Promise<string | null> {
   try {
-    await (await session.toolchain.ef(scratch.linkOf(context))).update(to);
+    await (await session.toolchain.ef(scratch.contextDatabaseOf(context))).update(to);
     return null;
   } catch (error) {
     if (error instanceof EfcoreError && error.code === 'ef-failed') return error.message;
@@ -61,19 +61,20 @@ async function attempt(
 /** A context may point at the tables of those before it in its database. */
 export async function migrateEarlier(
   session: Session,
-  scratch: Scratch,
-  earlier: readonly Link[],
+  scratch: ScratchDatabase,
+  earlier: readonly ContextDatabase[],
 ): Promise<void> {
   for (const { context } of earlier) {
     const last = (await sourceMigrations(session, context)).at(-1)?.id;
-    if (last !== undefined) await (await session.toolchain.ef(scratch.linkOf(context))).update(last);
+    if (last !== undefined)
+      await (await session.toolchain.ef(scratch.contextDatabaseOf(context))).update(last);
   }
 }
 
 async function reversible(
   session: Session,
-  scratch: Scratch,
-  link: Link,
+  scratch: ScratchDatabase,
+  db: ContextDatabase,
   ids: { before: string; last: string },
   schemas: { before: SchemaObject[]; after: SchemaObject[] },
 ): Promise<Check> {
@@ -81,7 +82,7 @@ async function reversible(
     [ids.before, schemas.before, 'Down()'],
     [ids.last, schemas.after, 'Up() after Down()'],
   ] as const) {
-    const failure = await attempt(session, scratch, link, to);
+    const failure = await attempt(session, scratch, db, to);
     if (failure !== null) return plain('reversible', false, `${method} fails. ${failure}`);
     // Putting a required column back leaves a default on it, and a schema is never dropped.
     const differences = diffSchemas(expected, await readSchema(scratch)).filter(
@@ -103,16 +104,16 @@ async function reversible(
 
 async function matchesSnapshot(
   session: Session,
-  link: Link,
-  earlier: readonly Link[],
+  db: ContextDatabase,
+  earlier: readonly ContextDatabase[],
   migrated: readonly SchemaObject[],
   options: ScratchOptions,
 ): Promise<Check> {
-  const { context } = link;
-  const modelled = await withScratch(session, link, options, async (scratch) => {
+  const { context } = db;
+  const modelled = await withScratchDatabase(session, db, options, async (scratch) => {
     await migrateEarlier(session, scratch, earlier);
     await scratch.driver.runBatches(
-      statementsOf(await (await session.toolchain.ef(link)).createScript(), scratch.provider),
+      statementsOf(await (await session.toolchain.ef(db)).createScript(), scratch.provider),
       false,
     );
     return readSchema(scratch);
@@ -149,13 +150,13 @@ async function matchesSnapshot(
 /** `own` are the ids of the branch's own migrations. */
 export async function checkChain(
   session: Session,
-  link: Link,
-  earlier: readonly Link[],
+  db: ContextDatabase,
+  earlier: readonly ContextDatabase[],
   own: readonly string[],
   options: ScratchOptions,
 ): Promise<Check[]> {
-  const { context } = link;
-  const ef = await session.toolchain.ef(link);
+  const { context } = db;
+  const ef = await session.toolchain.ef(db);
   const all = (await ef.listMigrations(false)).map(({ id }) => id);
   const first = all.findIndex((id) => own.includes(id));
   const ids = { before: all[first - 1] ?? '0', last: all.at(-1) ?? '0' };
@@ -163,11 +164,11 @@ export async function checkChain(
   session.log(
     `${context.name}: applying ${all.length === 1 ? 'its migration' : `${all.length} migrations`} to a throw-away database`,
   );
-  const { checks, schema } = await withScratch(session, link, options, async (scratch) => {
+  const { checks, schema } = await withScratchDatabase(session, db, options, async (scratch) => {
     await migrateEarlier(session, scratch, earlier);
-    let failure = first > 0 ? await attempt(session, scratch, link, ids.before) : null;
+    let failure = first > 0 ? await attempt(session, scratch, db, ids.before) : null;
     const before = await readSchema(scratch);
-    failure ??= await attempt(session, scratch, link, ids.last);
+    failure ??= await attempt(session, scratch, db, ids.last);
     if (failure !== null) {
       const { applied } = await scratch.driver.readHistory(context.historyTable);
       return {
@@ -185,7 +186,7 @@ export async function checkChain(
     const reversal =
       first < 0
         ? plain('reversible', null, 'The branch has no migration of its own to take down.')
-        : await reversible(session, scratch, link, ids, { before, after });
+        : await reversible(session, scratch, db, ids, { before, after });
     return {
       checks: [plain('applies', true, 'The migrations apply to an empty database.'), reversal],
       schema: after,
@@ -206,7 +207,7 @@ export async function checkChain(
   // EF Core writes the schema of the code's model, which stands for the snapshot only while the two agree.
   const snapshot =
     schema && !isPending
-      ? await matchesSnapshot(session, link, earlier, schema, options)
+      ? await matchesSnapshot(session, db, earlier, schema, options)
       : plain('snapshot', null, 'The schema is compared with the snapshot once the checks above pass.');
   return [...checks, model, snapshot];
 }

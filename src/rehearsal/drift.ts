@@ -4,7 +4,7 @@ import { EfcoreError } from '../base/errors.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
 import { readSchema } from '../database/inspect.js';
-import type { Link } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { sqlOf } from '../deployment/dry-run.js';
 import { driverOf, readState } from '../deployment/migration-state.js';
 import type { Session } from '../deployment/session.js';
@@ -13,25 +13,25 @@ import { pathOfObject } from '../model/database-schema.js';
 import { statementsOf } from '../sql/script.js';
 import { checkOf } from './chain-checks.js';
 import type { Check } from './chain-checks.js';
-import { withScratch } from './scratch-database.js';
-import type { Scratch } from './scratch-database.js';
+import { withScratchDatabase } from './scratch-database.js';
+import type { ScratchDatabase } from './scratch-database.js';
 
 /** Gives the throw-away database the migrations that the real one has applied. */
-async function imitate(session: Session, scratch: Scratch, link: Link): Promise<void> {
-  const { context } = link;
-  const state = await readState(session, link);
+async function imitate(session: Session, scratch: ScratchDatabase, db: ContextDatabase): Promise<void> {
+  const { context } = db;
+  const state = await readState(session, db);
   const { migrations, applied, unknown, catchUps } = state;
   if (unknown.length > 0)
     session.warnings.add(
       `${context.name}: what ${unknown.join(', ')} made shows as drift, because this checkout lacks them.`,
     );
-  const own = scratch.linkOf(context);
+  const own = scratch.contextDatabaseOf(context);
   const unbroken = applied.filter((id, at) => id === migrations[at]);
   await (await session.toolchain.ef(own)).update(unbroken.at(-1) ?? '0');
   // EF Core cannot be told to skip a migration, and no longer has those that a squash replaced.
   const partWay = catchUps.filter(({ missing }) => missing.length > 0);
   const sql = await sqlOf(session, {
-    link: own,
+    db: own,
     state: { ...state, catchUps: partWay.map((catchUp) => ({ ...catchUp, statements: catchUp.done })) },
     to: undefined,
     apply: applied.slice(unbroken.length),
@@ -45,21 +45,21 @@ const leftDefaultsOf = ({ leftDefaults, inner }: Squash): string[] => [
   ...inner.flatMap(leftDefaultsOf),
 ];
 
-/** `links` are all the contexts in one database, in order. That database is only read. */
+/** `dbs` are all the contexts in one database, in order. That database is only read. */
 export async function checkDrift(
   session: Session,
-  link: Link,
-  links: readonly Link[],
+  db: ContextDatabase,
+  dbs: readonly ContextDatabase[],
   options: ScratchOptions,
 ): Promise<Check> {
-  const driver = driverOf(link);
-  if ('why' in driver || !link.database)
+  const driver = driverOf(db);
+  if ('why' in driver || !db.database)
     throw new EfcoreError(
       'bad-connection',
-      `efcore cannot read the schema of ${link.context.name}, because ${'why' in driver ? driver.why : ''}.`,
+      `efcore cannot read the schema of ${db.context.name}, because ${'why' in driver ? driver.why : ''}.`,
       'Give a --connection that signs in with a password.',
     );
-  const { database } = link;
+  const { database } = db;
   if (!(await driver.readHistory(null)).exists)
     throw new EfcoreError(
       'database-unreachable',
@@ -68,11 +68,11 @@ export async function checkDrift(
     );
 
   session.log(`Making what ${database.name} should be in a throw-away database`);
-  const expected = await withScratch(session, link, options, async (scratch) => {
-    for (const each of links) await imitate(session, scratch, each);
+  const expected = await withScratchDatabase(session, db, options, async (scratch) => {
+    for (const each of dbs) await imitate(session, scratch, each);
     return readSchema(scratch);
   });
-  const left = links.flatMap(({ context }) => squashesOf(session, context)).flatMap(leftDefaultsOf);
+  const left = dbs.flatMap(({ context }) => squashesOf(session, context)).flatMap(leftDefaultsOf);
   const differences = diffSchemas(expected, await readSchema({ ...database, driver })).filter(
     ({ before, after }) => !(after && left.includes(pathOfObject(after)) && isLeftDefault(after, before)),
   );

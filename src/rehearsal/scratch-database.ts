@@ -6,23 +6,23 @@ import { undoing } from '../base/interrupt.js';
 import { withPrivateFolder } from '../base/programs.js';
 import type { ScratchOptions } from '../contract/options.js';
 import type { Inspected } from '../database/inspect.js';
-import { linkTo } from '../deployment/context-database.js';
-import type { Link } from '../deployment/context-database.js';
+import { withConnection } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { driverOf } from '../deployment/migration-state.js';
 import { refuseProductionDatabase } from '../deployment/production.js';
 import type { Session } from '../deployment/session.js';
 import type { DbContext } from '../workspace/context.js';
 
 /** An empty database that is gone afterwards. */
-export interface Scratch extends Inspected {
-  readonly linkOf: (context: DbContext) => Link;
+export interface ScratchDatabase extends Inspected {
+  readonly contextDatabaseOf: (context: DbContext) => ContextDatabase;
 }
 
 const NO_SERVER = 'Give --scratch a connection to a server on which efcore may create a database.';
 
-function connectionFor(link: Link, options: ScratchOptions, folder: string): string {
-  const { provider, name } = link.context;
-  const parts = parseConnectionString(options.scratch ?? link.connection.value ?? '');
+function connectionFor(db: ContextDatabase, options: ScratchOptions, folder: string): string {
+  const { provider, name } = db.context;
+  const parts = parseConnectionString(options.scratch ?? db.connection.value ?? '');
   if (provider === 'Sqlite')
     return formatConnectionString([{ key: 'Data Source', value: join(folder, 'scratch.db') }]);
   if (provider === null || parts.length === 0)
@@ -40,10 +40,10 @@ function connectionFor(link: Link, options: ScratchOptions, folder: string): str
 
 function refuseProductionServer(
   session: Session,
-  link: Link,
+  db: ContextDatabase,
   { scratch, environment }: ScratchOptions,
 ): void {
-  if (scratch !== undefined || link.context.provider === 'Sqlite') return;
+  if (scratch !== undefined || db.context.provider === 'Sqlite') return;
   const hint = 'Give --scratch the connection of another server, or of this one if you mean it.';
   if (/^\s*prod(uction)?\s*$/i.test(environment ?? session.environment))
     throw new EfcoreError(
@@ -53,7 +53,7 @@ function refuseProductionServer(
       1,
     );
   try {
-    refuseProductionDatabase('A throw-away database', session, link);
+    refuseProductionDatabase('A throw-away database', session, db);
   } catch (error) {
     throw error instanceof EfcoreError && error.code === 'refused'
       ? new EfcoreError('refused', error.message, hint, 1)
@@ -61,22 +61,23 @@ function refuseProductionServer(
   }
 }
 
-/** Makes a throw-away database beside that of `link`, and removes it whatever happens. */
-export function withScratch<T>(
+/** Makes a throw-away database beside `db`, and removes it whatever happens. */
+export function withScratchDatabase<T>(
   session: Session,
-  link: Link,
+  db: ContextDatabase,
   options: ScratchOptions,
-  use: (scratch: Scratch) => Promise<T>,
+  use: (scratch: ScratchDatabase) => Promise<T>,
 ): Promise<T> {
-  refuseProductionServer(session, link, options);
+  refuseProductionServer(session, db, options);
   return withPrivateFolder(async (folder) => {
     const connection = {
-      value: connectionFor(link, options, folder),
-      source: options.scratch === undefined ? link.connection.source : '--scratch',
+      value: connectionFor(db, options, folder),
+      source: options.scratch === undefined ? db.connection.source : '--scratch',
       hides: null,
     };
-    const linkOf = (context: DbContext): Link => linkTo(session, context, connection);
-    const own = linkOf(link.context);
+    const contextDatabaseOf = (context: DbContext): ContextDatabase =>
+      withConnection(session, context, connection);
+    const own = contextDatabaseOf(db.context);
     const driver = driverOf(own);
     if ('why' in driver || !own.database)
       throw new EfcoreError(
@@ -94,7 +95,7 @@ export function withScratch<T>(
             NO_SERVER,
           );
         });
-        return use({ ...database, driver, linkOf });
+        return use({ ...database, driver, contextDatabaseOf });
       },
       {
         run: (code) => (code === 'no-server' ? Promise.resolve() : driver.drop()),

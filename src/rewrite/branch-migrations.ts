@@ -4,9 +4,9 @@ import { unreadable } from '../base/errors.js';
 import { authorshipOf } from '../branches/authorship.js';
 import type { Authorship } from '../branches/authorship.js';
 import { textOf } from '../branches/cached-reader.js';
-import { Timeline } from '../branches/context-timeline.js';
+import { ContextTimeline } from '../branches/context-timeline.js';
 import { findBranch } from '../branches/git-history.js';
-import type { History } from '../branches/git-history.js';
+import type { GitHistory } from '../branches/git-history.js';
 import type { ContextState, StoredMigration } from '../branches/locate-context.js';
 import type { Branch } from '../git/branches.js';
 import { readMigration } from '../model/migration/read-migration.js';
@@ -16,23 +16,23 @@ import { LAST_MIGRATION, withStamp } from '../model/stamps.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
 
-/** Where a context stands in the current worktree, for a command that is about to rewrite it. */
-export interface Standing extends Authorship {
+/** A context's migrations on the current branch, for a command that is about to rewrite it. */
+export interface BranchMigrations extends Authorship {
   readonly branch: Branch;
-  readonly history: History;
-  readonly timeline: Timeline;
+  readonly history: GitHistory;
+  readonly timeline: ContextTimeline;
   readonly here: ContextState;
   /** The migrations that are not `written` here. */
   readonly others: readonly StoredMigration[];
 }
 
-export async function standingOf(
+export async function branchMigrationsOf(
   workspace: Workspace,
-  history: History,
+  history: GitHistory,
   context: DbContext,
-): Promise<Standing> {
+): Promise<BranchMigrations> {
   const branch = findBranch(history, undefined);
-  const timeline = new Timeline(workspace, history, context);
+  const timeline = new ContextTimeline(workspace, history, context);
   const here = await timeline.stateHere();
   const own = await timeline.ownMigrations(branch);
   const authorship = await authorshipOf(workspace, history, timeline, branch, own);
@@ -66,7 +66,7 @@ export async function sourceOf({ id, code, designer }: StoredMigration): Promise
  * most of them and no other, with the rest replayed on it. No Designer is taken on trust, as `migrations remove` does.
  */
 export async function snapshotFor(
-  { branch, history, timeline, here }: Standing,
+  { branch, history, timeline, here }: BranchMigrations,
   migrations: readonly StoredMigration[],
   alsoFrom: readonly string[] = [],
 ): Promise<string | null> {

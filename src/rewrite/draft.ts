@@ -5,7 +5,7 @@ import { unreadable } from '../base/errors.js';
 import { fileNameOf, folderOf, joinPath, relativePath } from '../base/paths.js';
 import { decode, encode, lineEndOf, withLineEnds } from '../base/text.js';
 import type { DecodedText } from '../base/text.js';
-import type { Link } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { readMigrationSource, withClassName, withId } from '../model/migration/source.js';
 import type { MigrationSource } from '../model/migration/source.js';
 import type { Model } from '../model/model.js';
@@ -29,11 +29,15 @@ export interface Draft {
 }
 
 /** Builds, has `dotnet ef` add a migration, and takes its files away again. `isFirst` says that there is none before it. */
-export async function draftMigration(rewrite: Rewrite, link: Link, isFirst: boolean): Promise<Draft> {
+export async function draftMigration(
+  rewrite: Rewrite,
+  db: ContextDatabase,
+  isFirst: boolean,
+): Promise<Draft> {
   const { session, journal } = rewrite;
   const { root } = session.workspace;
-  const { name, project, migrationsFolder, snapshot: known } = link.context;
-  const ef = await session.toolchain.ef(link);
+  const { name, project, migrationsFolder, snapshot: known } = db.context;
+  const ef = await session.toolchain.ef(db);
   const before = known === null ? null : readBytes(resolve(root, known), known);
   journal.remember(known === null ? [] : [known]);
   journal.update({

@@ -2,7 +2,7 @@ import type { Host } from '../contract/host.js';
 import type { LintOptions } from '../contract/options.js';
 import { backUpFiles, migrationFilesOf } from '../deployment/backups.js';
 import { withSession } from '../deployment/session.js';
-import { withSubjects } from '../lint/read-contexts.js';
+import { withLintedContexts } from '../lint/read-contexts.js';
 import { selectContexts } from '../workspace/select-contexts.js';
 import { repairDesigners } from './repair-designers.js';
 import { rewriting } from './rewrite.js';
@@ -13,12 +13,12 @@ export async function fixDesigners(options: LintOptions, host: Host): Promise<st
     const { workspace } = session;
     const writes = new Map<string, Buffer>();
     await session.toolchain.lock();
-    await withSubjects(workspace, selectContexts(workspace, options, host), options, async (linted) => {
-      for (const { context, subject, migrations } of linted) {
-        const { checked, entries, branch } = subject;
+    await withLintedContexts(workspace, selectContexts(workspace, options, host), options, async (linted) => {
+      for (const { context, input, migrations } of linted) {
+        const { checked, entries, branch } = input;
         const allowed = checked.filter(({ id }) => options.all === true || branch?.own.includes(id));
         const repaired = await repairDesigners(
-          subject,
+          input,
           migrations,
           allowed.map((entry) => entries.indexOf(entry)),
         );

@@ -5,7 +5,7 @@ import type { LocalDatabaseOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
 import { wantsBackup } from '../deployment/backups.js';
 import { withDatabaseLock } from '../deployment/context-database.js';
-import type { Link } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { destructiveSteps } from '../deployment/dry-run.js';
 import type { DestructiveStep } from '../deployment/dry-run.js';
 import { migrate, planFor } from '../deployment/migrate.js';
@@ -16,23 +16,23 @@ import { refuseProductionDatabase, refuseProductionEnvironment } from '../deploy
 import type { Session } from '../deployment/session.js';
 import type { Rewrite } from './rewrite.js';
 
-export const describeDatabase = ({ database, context }: Link): string =>
+export const describeDatabase = ({ database, context }: ContextDatabase): string =>
   database ? describeAddress(database) : `the database of ${context.name}`;
 
 /** Refuses a database that is not the developer's to change. */
 export function requireLocal(
   session: Session,
-  link: Link,
+  db: ContextDatabase,
   command: string,
   options: LocalDatabaseOptions,
 ): void {
   refuseProductionEnvironment(command, options.environment);
-  refuseProductionDatabase(command, session, link);
-  if (options.allowRemote || link.database?.isLocal) return;
-  const cause = link.database ? 'is not on this machine' : 'may not be on this machine';
+  refuseProductionDatabase(command, session, db);
+  if (options.allowRemote || db.database?.isLocal) return;
+  const cause = db.database ? 'is not on this machine' : 'may not be on this machine';
   throw new EfcoreError(
     'refused',
-    `${command} would change ${describeDatabase(link)}, which ${cause}.`,
+    `${command} would change ${describeDatabase(db)}, which ${cause}.`,
     'If it is yours alone, give --allow-remote.',
     1,
   );
@@ -41,11 +41,11 @@ export function requireLocal(
 /** Null, with a warning, when the database cannot be read: migrations can be written without one. */
 export async function localState(
   session: Session,
-  link: Link,
+  db: ContextDatabase,
   going: readonly string[],
 ): Promise<MigrationState | null> {
   try {
-    return await readState(session, link);
+    return await readState(session, db);
   } catch (error) {
     if (!(error instanceof EfcoreError) || !['database-unreachable', 'database-failed'].includes(error.code))
       throw error;
@@ -63,7 +63,7 @@ export interface Rollback {
 /** What it takes to get these ids out of the database. EF Core can only go down in order, so later ones go too. */
 export async function rollbackOf(
   session: Session,
-  link: Link,
+  db: ContextDatabase,
   state: MigrationState | null,
   ids: readonly string[],
 ): Promise<Rollback | null> {
@@ -71,7 +71,7 @@ export async function rollbackOf(
   if (!state || oldest < 0) return null;
   const to = state.applied[oldest - 1] ?? '0';
   const plan = {
-    link,
+    db,
     state,
     to,
     apply: state.pending.filter((id) => id < to),
@@ -82,7 +82,7 @@ export async function rollbackOf(
 
 export function describeRollback({ plan, losses }: Rollback): string[] {
   return [
-    `${describeDatabase(plan.link)} must roll back ${plural(plan.revert.length, 'migration')}: ${plan.revert.join(', ')}`,
+    `${describeDatabase(plan.db)} must roll back ${plural(plan.revert.length, 'migration')}: ${plan.revert.join(', ')}`,
     ...losses.map(({ description }) => `  That ${description}.`),
   ];
 }
@@ -94,16 +94,16 @@ export async function rollBack(
   options: LocalDatabaseOptions,
 ): Promise<void> {
   const { session } = rewrite;
-  await session.toolchain.ef(plan.link);
-  await withDatabaseLock(session, plan.link, async () => {
-    const now = await planFor(session, plan.link, plan.to);
+  await session.toolchain.ef(plan.db);
+  await withDatabaseLock(session, plan.db, async () => {
+    const now = await planFor(session, plan.db, plan.to);
     if (now.revert.some((id) => !plan.revert.includes(id)))
       throw new EfcoreError(
         'busy',
-        `${describeDatabase(plan.link)} changed meanwhile, so that more would be rolled back than was shown.`,
+        `${describeDatabase(plan.db)} changed meanwhile, so that more would be rolled back than was shown.`,
         'Run this again.',
       );
-    if (wantsBackup(session, options)) await rewrite.protect(plan.link);
+    if (wantsBackup(session, options)) await rewrite.protect(plan.db);
     rewrite.step(`Rolling back ${now.revert.join(', ')}`);
     await migrate(session, now);
   });
@@ -112,18 +112,17 @@ export async function rollBack(
 /** Applies what is pending, up to `to`, and gives those ids. */
 export async function applyPending(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   options: LocalDatabaseOptions,
   to?: string,
 ): Promise<readonly string[]> {
   const { session } = rewrite;
-  await session.toolchain.ef(link);
-  return withDatabaseLock(session, link, async () => {
-    const plan = await planFor(session, link, to);
+  await session.toolchain.ef(db);
+  return withDatabaseLock(session, db, async () => {
+    const plan = await planFor(session, db, to);
     // SQLite's rebuilds run outside the migration's transaction, and its backups cost nothing.
-    const isRisky =
-      link.database?.provider === 'Sqlite' || (await destructiveSteps(session, plan)).length > 0;
-    if (isRisky && link.database?.driver && wantsBackup(session, options)) await rewrite.protect(link);
+    const isRisky = db.database?.provider === 'Sqlite' || (await destructiveSteps(session, plan)).length > 0;
+    if (isRisky && db.database?.driver && wantsBackup(session, options)) await rewrite.protect(db);
     rewrite.step(`Applying ${plan.apply.join(', ')}`);
     return migrate(session, plan);
   });

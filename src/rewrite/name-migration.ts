@@ -10,7 +10,7 @@ import { parseJson, valueIn } from '../workspace/json.js';
 import { migrationsOnDisk } from '../workspace/migrations.js';
 import { versionOf } from '../workspace/version.js';
 import type { Workspace } from '../workspace/workspace.js';
-import type { Standing } from './branch-migrations.js';
+import type { BranchMigrations } from './branch-migrations.js';
 
 /** What a new name must fit in with. */
 export interface Namespace {
@@ -24,7 +24,7 @@ export interface Namespace {
 export async function namespaceOf(
   workspace: Workspace,
   context: DbContext,
-  standing: Standing | null,
+  onBranch: BranchMigrations | null,
   replaced: readonly string[],
 ): Promise<Namespace> {
   const ids = new Set<string>();
@@ -33,8 +33,8 @@ export async function namespaceOf(
     ({ migrationsFolder }) => migrationsFolder === context.migrationsFolder,
   ))
     for (const { id } of await migrationsOnDisk(workspace.root, other)) ids.add(id);
-  if (standing) {
-    const { history, timeline } = standing;
+  if (onBranch) {
+    const { history, timeline } = onBranch;
     const active = history.branches.filter((branch) =>
       isActive(history, branch, workspace.config.crossBranch.activeDays),
     );
@@ -45,7 +45,7 @@ export async function namespaceOf(
   return {
     workspace,
     context,
-    branch: standing?.branch.name ?? '',
+    branch: onBranch?.branch.name ?? '',
     taken: [...ids].filter((id) => !replaced.includes(id)).map(nameOfId),
   };
 }

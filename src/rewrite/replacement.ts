@@ -2,7 +2,7 @@ import { appendTo, carryOver } from '../analysis/carry/carry-over.js';
 import type { CarriedOver, Stretch } from '../analysis/carry/carry-over.js';
 import { decode, encode, lineEndOf, withLineEnds } from '../base/text.js';
 import { contentsOnDisk } from '../deployment/backups.js';
-import type { Link } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import type { MigrationSource, Passage } from '../model/migration/source.js';
 import { EMPTY_MODEL } from '../model/model.js';
 import type { Model } from '../model/model.js';
@@ -58,11 +58,11 @@ export function withoutOld(
  */
 export async function draftReplacement(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   ground: Ground & { readonly joined: string | null },
   before: Stretch,
 ): Promise<CarriedOver & { draft: Draft; start: Model }> {
-  const { context } = link;
+  const { context } = db;
   const start = await modelOfText(ground.snapshot);
   const draftFrom = async (
     snapshot: string | null,
@@ -70,7 +70,7 @@ export async function draftReplacement(
     make: typeof carryOver,
   ): Promise<CarriedOver & { draft: Draft; start: Model }> => {
     rewrite.write(step, withoutOld(rewrite.session.workspace.root, context, { ...ground, snapshot }));
-    const draft = await draftMigration(rewrite, link, ground.last === undefined);
+    const draft = await draftMigration(rewrite, db, ground.last === undefined);
     const now = { from: start, to: draft.model };
     return {
       ...make({ old: ground.old, before, fresh: draft.source, now, provider: context.provider }),

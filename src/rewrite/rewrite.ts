@@ -4,7 +4,7 @@ import { undoing } from '../base/interrupt.js';
 import { relativePath } from '../base/paths.js';
 import type { ProgramOutput } from '../base/programs.js';
 import { backUpDatabase, puttingBack } from '../deployment/backups.js';
-import type { Link } from '../deployment/context-database.js';
+import type { ContextDatabase } from '../deployment/context-database.js';
 import { forgetSources } from '../deployment/migration-state.js';
 import type { Session } from '../deployment/session.js';
 import { resolveCommit } from '../git/refs.js';
@@ -17,7 +17,7 @@ import { unfinished } from './unfinished.js';
 
 /** The changes that one command makes to files, git and databases. Each is journalled before it is made. */
 export class Rewrite {
-  readonly databases = new Map<Link, Backup | null>();
+  readonly databases = new Map<ContextDatabase, Backup | null>();
 
   constructor(
     public session: Session,
@@ -69,10 +69,10 @@ export class Rewrite {
   }
 
   /** Backs a database up before its first change, so that undoing puts it back too. */
-  async protect(link: Link): Promise<Backup | null> {
-    if (this.databases.has(link)) return this.databases.get(link) ?? null;
-    const backup = await backUpDatabase(this.session, link, this.journal.record.command);
-    this.databases.set(link, backup);
+  async protect(db: ContextDatabase): Promise<Backup | null> {
+    if (this.databases.has(db)) return this.databases.get(db) ?? null;
+    const backup = await backUpDatabase(this.session, db, this.journal.record.command);
+    this.databases.set(db, backup);
     if (backup) this.journal.update({ databases: [...this.journal.record.databases, backup.id] });
     return backup;
   }
@@ -111,7 +111,7 @@ export async function rewriting<T>(
   const result = await undoing(async () => work(rewrite), {
     async run() {
       await undoFiles(workspace, journal);
-      for (const [link, backup] of [...rewrite.databases].reverse()) await puttingBack(link, backup)?.run();
+      for (const [db, backup] of [...rewrite.databases].reverse()) await puttingBack(db, backup)?.run();
       journal.close();
     },
     done: 'Your files are as they were.',

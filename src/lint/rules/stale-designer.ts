@@ -17,11 +17,11 @@ export const staleDesigner: Rule = {
   id: 'stale-designer',
   level: 'HIGH',
   why: 'SQLite rebuilds tables from the Designer, and dotnet ef migrations remove rebuilds the snapshot from it.',
-  async checkContext(subject) {
-    const { entries, checked, branch } = subject;
+  async checkContext(input) {
+    const { entries, checked, branch } = input;
     const hits: ContextHit[] = [];
     for (const [at, found] of await designerGaps(
-      subject,
+      input,
       checked.map((entry) => entries.indexOf(entry)),
     )) {
       const entry = entries[at];

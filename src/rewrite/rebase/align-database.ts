@@ -5,7 +5,7 @@ import { decode, encode } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { contentsOnDisk, wantsBackup } from '../../deployment/backups.js';
 import { withDatabaseLock } from '../../deployment/context-database.js';
-import type { Link } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import { replaceHistory, whyHistoryIsClosed } from '../../deployment/history-rows.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { MigrationState } from '../../deployment/migration-state.js';
@@ -28,7 +28,7 @@ export type Alignment = NonNullable<RebaseSnapshotOptions['database']>;
 
 /** A local database that has applied a migration which is about to go. */
 export interface Holding {
-  readonly link: Link;
+  readonly db: ContextDatabase;
   readonly state: MigrationState;
   readonly rollback: Rollback;
 }
@@ -42,12 +42,12 @@ const LABELS: Readonly<Record<Alignment, string>> = {
 /** Fails before the slow work, where the question could not be answered after it. */
 export function requireAnswer(
   session: Session,
-  { link, rollback }: Holding,
+  { db, rollback }: Holding,
   options: RebaseSnapshotOptions,
 ): void {
   if (options.database !== 'skip') {
     try {
-      requireLocal(session, link, 'rebase-snapshot', options);
+      requireLocal(session, db, 'rebase-snapshot', options);
     } catch (error) {
       throw error instanceof EfcoreError
         ? new EfcoreError(error.code, error.message, `${error.hint} --database skip leaves it alone.`, 1)
@@ -57,18 +57,18 @@ export function requireAnswer(
   if (options.database !== undefined || options.yes || session.host.choose) return;
   throw new EfcoreError(
     'needs-answer',
-    `${describeDatabase(link)} has applied ${rollback.plan.revert.at(-1) ?? ''}, which is about to get another id.`,
+    `${describeDatabase(db)} has applied ${rollback.plan.revert.at(-1) ?? ''}, which is about to get another id.`,
     'Give --database history to keep its data, --database rollback or --database skip. --yes takes the first of those that can be done.',
   );
 }
 
-function whyNotHistory({ link, state }: Holding, moved: Moved, isCritical: boolean): string | null {
+function whyNotHistory({ db, state }: Holding, moved: Moved, isCritical: boolean): string | null {
   if (isCritical) return "the target's migrations change what the old ones did";
   if (!moved.isEquivalent) return 'the new migration does more than the old ones did';
   const isPartly = moved.replacements.some(
     ({ replaced }) => new Set(replaced.map((id) => state.applied.includes(id))).size > 1,
   );
-  return isPartly ? 'it has applied only some of them' : whyHistoryIsClosed(link);
+  return isPartly ? 'it has applied only some of them' : whyHistoryIsClosed(db);
 }
 
 async function choose(
@@ -80,7 +80,7 @@ async function choose(
   if (options.database === 'history' && whyNot !== null)
     throw new EfcoreError(
       'refused',
-      `The history of ${describeDatabase(holding.link)} cannot be brought in line, because ${whyNot}.`,
+      `The history of ${describeDatabase(holding.db)} cannot be brought in line, because ${whyNot}.`,
       'Give --database rollback or --database skip.',
       1,
     );
@@ -88,7 +88,7 @@ async function choose(
   if (options.yes || !host.choose) return whyNot === null ? 'history' : 'rollback';
   for (const line of describeRollback(holding.rollback).slice(1)) log(line.replace(/^ +That/, 'A rollback'));
   const ways = (['history', 'rollback', 'skip'] as const).slice(whyNot === null ? 0 : 1);
-  const question = `${describeDatabase(holding.link)} has applied migrations that get another id.`;
+  const question = `${describeDatabase(holding.db)} has applied migrations that get another id.`;
   return (
     await host.choose(
       question,
@@ -104,12 +104,12 @@ async function choose(
  */
 async function designersForCatchUp(
   session: Session,
-  { link, state }: Holding,
+  { db, state }: Holding,
   plan: RebasePlan,
 ): Promise<Map<string, Buffer> | null> {
   const { root } = session.workspace;
   const isOwn = (id: string): boolean => plan.own.some((own) => own.id === id);
-  const pending = (await sourceMigrations(session, link.context)).filter(
+  const pending = (await sourceMigrations(session, db.context)).filter(
     ({ id }) => state.pending.includes(id) && !isOwn(id) && id <= (plan.last ?? ''),
   );
   const ups = await Promise.all(
@@ -118,13 +118,13 @@ async function designersForCatchUp(
         (await readMigration(textReader(root)(code?.path ?? '') ?? '', { file: code?.path })).up,
     ),
   );
-  if (link.context.provider !== 'Sqlite' || !ups.some((up) => stepsOf(up, 'Sqlite').some(rebuildsOnSqlite)))
+  if (db.context.provider !== 'Sqlite' || !ups.some((up) => stepsOf(up, 'Sqlite').some(rebuildsOnSqlite)))
     return null;
 
   const replay = new Replay();
   const writes = new Map<string, Buffer>();
   let model = plan.own.findLast(({ id }) => state.applied.includes(id))?.designer?.text ?? null;
-  const others = (await sourceMigrations(session, link.context)).filter(
+  const others = (await sourceMigrations(session, db.context)).filter(
     ({ id }) => id > (plan.own[0]?.id ?? '') || pending.some((other) => other.id <= id),
   );
   for (const { id, code, designer } of others.filter(
@@ -168,12 +168,12 @@ export async function alignDatabase(
   options: RebaseSnapshotOptions,
 ): Promise<Alignment> {
   const { session } = rewrite;
-  const { link, state, rollback } = holding;
+  const { db, state, rollback } = holding;
   const way = await choose(session, holding, whyNotHistory(holding, moved, isCritical), options);
   const oldFiles = new Map([...moved.writes.keys()].map((path) => [path, old.get(path) ?? null]));
   if (way === 'skip')
     session.warnings.add(
-      `${describeDatabase(link)} still lists the old ids, so deploy would apply their changes twice. Run efcore reset.`,
+      `${describeDatabase(db)} still lists the old ids, so deploy would apply their changes twice. Run efcore reset.`,
     );
   if (way === 'rollback') {
     for (const line of describeRollback(rollback)) session.log(line);
@@ -181,20 +181,20 @@ export async function alignDatabase(
   }
   if (way !== 'history') return way;
 
-  if (wantsBackup(session, options)) await withDatabaseLock(session, link, () => rewrite.protect(link));
+  if (wantsBackup(session, options)) await withDatabaseLock(session, db, () => rewrite.protect(db));
   const designers = await designersForCatchUp(session, holding, plan);
   // With the own migrations away, EF Core neither undoes nor repeats them.
   const without = plan.paths
-    .concat([...moved.writes.keys()].filter((path) => path !== link.context.snapshot))
+    .concat([...moved.writes.keys()].filter((path) => path !== db.context.snapshot))
     .map((path) => [path, null] as const);
   if (designers)
     await withFiles(rewrite, new Map([...without, ...designers]), () =>
-      applyPending(rewrite, link, options, plan.last),
+      applyPending(rewrite, db, options, plan.last),
     );
-  rewrite.step(`Bringing the history of ${link.context.name} in line`);
+  rewrite.step(`Bringing the history of ${db.context.name} in line`);
   const applied = moved.replacements.filter(({ replaced }) =>
     replaced.every((id) => state.applied.includes(id)),
   );
-  await withDatabaseLock(session, link, () => replaceHistory(link, applied));
+  await withDatabaseLock(session, db, () => replaceHistory(db, applied));
   return way;
 }

@@ -1,17 +1,17 @@
 import type { Clash } from '../../analysis/overlaps.js';
 import { isPresent } from '../../base/collections.js';
-import { Reader } from '../../branches/cached-reader.js';
-import { findBranch, withHistory } from '../../branches/git-history.js';
-import type { History, Target } from '../../branches/git-history.js';
+import { CachedReader } from '../../branches/cached-reader.js';
+import { findBranch, withGitHistory } from '../../branches/git-history.js';
+import type { GitHistory, Target } from '../../branches/git-history.js';
 import { Grader } from '../../branches/grade.js';
 import { stoppedIn } from '../../git/operation.js';
 import type { Stopped } from '../../git/operation.js';
 import type { MigrationSource } from '../../model/migration/source.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
-import { sourceOf, standingOf } from '../branch-migrations.js';
+import { sourceOf, branchMigrationsOf } from '../branch-migrations.js';
 
-export interface ContextApproach {
+export interface ContextDivergence {
   readonly context: DbContext;
   /** The branch's own migrations, by id. */
   readonly own: ReadonlyMap<string, MigrationSource>;
@@ -21,21 +21,21 @@ export interface ContextApproach {
 }
 
 /** How the branch lies to the target before anything is changed. */
-export interface Approach {
+export interface Divergence {
   readonly branch: string;
   readonly target: Target;
   readonly stopped: Stopped | null;
   readonly needsMerge: boolean;
   /** The commits whose migrations are being, or have just been, brought together. */
-  readonly sides: readonly string[];
-  readonly contexts: readonly ContextApproach[];
+  readonly tips: readonly string[];
+  readonly contexts: readonly ContextDivergence[];
 }
 
-async function approachIn(
+async function divergenceIn(
   workspace: Workspace,
-  history: History,
+  history: GitHistory,
   contexts: readonly DbContext[],
-): Promise<Approach> {
+): Promise<Divergence> {
   const { graph, merged, target, isLongLived } = history;
   const branch = findBranch(history, undefined);
   const [head = ''] = branch.tips;
@@ -47,17 +47,17 @@ async function approachIn(
     .find((commit) => graph.has(commit) && !merged.has(commit));
   const subject = stopped ? { ...branch, tips: [tip ?? head], worktree: null } : branch;
 
-  const reader = new Reader();
-  const found: ContextApproach[] = [];
+  const reader = new CachedReader();
+  const found: ContextDivergence[] = [];
   for (const context of contexts) {
     const graded = await new Grader(workspace, history, context, reader).grade(
       subject,
       graph.forkOf(subject.tips, merged),
     );
     if (graded.error) throw graded.error;
-    const { written, timeline } = await standingOf(workspace, history, context);
+    const { written, timeline } = await branchMigrationsOf(workspace, history, context);
     const isBehind = [...(await timeline.stateAt(target.commit)).migrations.keys()].some(
-      (id) => !graded.side?.tip.migrations.has(id),
+      (id) => !graded.diff?.tip.migrations.has(id),
     );
     found.push({
       context,
@@ -67,26 +67,26 @@ async function approachIn(
         ),
       ),
       hasWork:
-        (isBehind && (graded.side?.added.length ?? 0) > 0) ||
+        (isBehind && (graded.diff?.added.length ?? 0) > 0) ||
         graded.staleDesigners.length > 0 ||
         graded.clashes.length > 0,
       clashes: graded.clashes,
     });
   }
-  const sides = needsMerge ? [head, target.commit] : stopped ? branch.tips : graph.parentsOf(head);
-  return { branch: branch.name, target, stopped, needsMerge, sides, contexts: found };
+  const tips = needsMerge ? [head, target.commit] : stopped ? branch.tips : graph.parentsOf(head);
+  return { branch: branch.name, target, stopped, needsMerge, tips, contexts: found };
 }
 
 /** A hotfix that is still under way goes into the main branch, and must not take develop's work there. */
-export function approachOf(
+export function divergenceOf(
   workspace: Workspace,
   contexts: readonly DbContext[],
   asked: string | undefined,
   warn: (warning: string) => void,
-): Promise<Approach> {
+): Promise<Divergence> {
   const { branches } = workspace.config;
-  return withHistory(workspace, asked, async (history) => {
-    const usual = await approachIn(workspace, history, contexts);
+  return withGitHistory(workspace, asked, async (history) => {
+    const usual = await divergenceIn(workspace, history, contexts);
     const main = [branches.main ?? ['main', 'master']]
       .flat()
       .find((name) => history.branches.some((branch) => branch.name === name));
@@ -103,6 +103,6 @@ export function approachOf(
     warn(
       `${usual.branch} is a hotfix, so its target here is ${main}. Repair it for ${usual.target.name} when it is merged back, or give --against.`,
     );
-    return withHistory(workspace, main, (other) => approachIn(workspace, other, contexts));
+    return withGitHistory(workspace, main, (other) => divergenceIn(workspace, other, contexts));
   });
 }

@@ -7,7 +7,7 @@ import { EfcoreError } from '../../base/errors.js';
 import { folderOf, joinPath } from '../../base/paths.js';
 import { encode, listOf } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
-import type { Link } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import type { Replacement } from '../../deployment/history-rows.js';
 import { readMigration } from '../../model/migration/read-migration.js';
 import { withClassName, withId } from '../../model/migration/source.js';
@@ -97,13 +97,13 @@ async function kept(
 /** One new migration where that is safe, and otherwise the old ones under later ids. */
 export async function moveMigrations(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   plan: RebasePlan,
   options: RebaseSnapshotOptions,
 ): Promise<Moved> {
   const { root } = rewrite.session.workspace;
   if (options.keepMigrations) return kept(root, plan, options, null);
-  const { draft, text, carried, obstacles } = await draftReplacement(rewrite, link, plan, plan.before);
+  const { draft, text, carried, obstacles } = await draftReplacement(rewrite, db, plan, plan.before);
   if (obstacles.length > 0) return kept(root, plan, options, describeObstacles(obstacles));
 
   const { up } = await readMigration(text);
@@ -114,7 +114,7 @@ export async function moveMigrations(
   if (losses.length > 0) {
     throw new EfcoreError(
       'refused',
-      `The new migration of ${link.context.name} would drop ${listOf(losses.map(pathOf), 8)}, which the old ones did not.`,
+      `The new migration of ${db.context.name} would drop ${listOf(losses.map(pathOf), 8)}, which the old ones did not.`,
       'The merged code lacks them. Put them back in the model; to drop them on purpose, run efcore migration after this command.',
       1,
     );
@@ -132,7 +132,7 @@ export async function moveMigrations(
   return {
     action: 'regenerated',
     writes: new Map([
-      ...withoutOld(root, link.context, plan),
+      ...withoutOld(root, db.context, plan),
       ...(id === null ? [] : filesOfDraft(draft, id, text)),
     ]),
     replacements: [{ replaced, id }],

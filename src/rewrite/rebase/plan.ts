@@ -8,9 +8,9 @@ import { isPresent } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { conflictLineIn, decode, rejectConflictMarkers } from '../../base/text.js';
 import type { DecodedText } from '../../base/text.js';
-import { Reader, textOf } from '../../branches/cached-reader.js';
+import { CachedReader, textOf } from '../../branches/cached-reader.js';
 import { ChainReader } from '../../branches/chain-reader.js';
-import type { History } from '../../branches/git-history.js';
+import type { GitHistory } from '../../branches/git-history.js';
 import type { MigrationSource } from '../../model/migration/source.js';
 import { EMPTY_MODEL } from '../../model/model.js';
 import type { DbContext } from '../../workspace/context.js';
@@ -20,15 +20,15 @@ import {
   possibleParents,
   snapshotFor,
   sourceOf,
-  standingOf,
+  branchMigrationsOf,
 } from '../branch-migrations.js';
-import type { Standing } from '../branch-migrations.js';
+import type { BranchMigrations } from '../branch-migrations.js';
 import { namespaceOf } from '../name-migration.js';
 import type { Namespace } from '../name-migration.js';
 import { repairDesigners } from '../repair-designers.js';
 import { modelOfText } from '../replacement.js';
 import type { Ground } from '../replacement.js';
-import type { Approach } from './divergence.js';
+import type { Divergence } from './divergence.js';
 
 export interface OwnMigration {
   readonly id: string;
@@ -58,21 +58,21 @@ export interface RebasePlan extends Ground {
 
 /** Two lines of published migrations meet when a hotfix is merged back, and each side's Designers lack the other's changes. */
 async function repairsFor(
-  standing: Standing,
-  { sides }: Approach,
+  onBranch: BranchMigrations,
+  { tips }: Divergence,
   context: DbContext,
   snapshot: string | null,
 ): Promise<Map<string, Buffer>> {
-  const { others, timeline, history, branch } = standing;
+  const { others, timeline, history, branch } = onBranch;
   const target = await timeline.stateAt(history.target.commit);
   if (!history.isLongLived(branch.name) && others.every(({ id }) => target.migrations.has(id)))
     return new Map();
-  const states = await Promise.all(sides.map(timeline.stateAt));
+  const states = await Promise.all(tips.map(timeline.stateAt));
   const first = others.findIndex(({ id }) => states.some(({ migrations }) => !migrations.has(id)));
   if (first < 0) return new Map();
 
   const chain = {
-    ...new ChainReader(new Reader()).chainOf(null, others),
+    ...new ChainReader(new CachedReader()).chainOf(null, others),
     snapshot: () => modelOfText(snapshot),
   };
   const ups = await Promise.all(
@@ -95,13 +95,13 @@ async function repairsFor(
 
 export async function planRebase(
   workspace: Workspace,
-  history: History,
+  history: GitHistory,
   context: DbContext,
-  approach: Approach,
+  divergence: Divergence,
 ): Promise<RebasePlan> {
-  const standing = await standingOf(workspace, history, context);
-  const { written, others, here, timeline } = standing;
-  const commits = [...approach.sides, approach.stopped?.commit]
+  const onBranch = await branchMigrationsOf(workspace, history, context);
+  const { written, others, here, timeline } = onBranch;
+  const commits = [...divergence.tips, divergence.stopped?.commit]
     .filter(isPresent)
     .filter((commit) => history.graph.has(commit));
   const present = here.snapshot && (await textOf(here.snapshot));
@@ -109,10 +109,10 @@ export async function planRebase(
   // With no Designers, only the snapshot knows what the migrations lead to.
   if (!hasDesigners) rejectConflictMarkers(present ?? '', context.snapshot ?? '');
   const snapshot =
-    hasDesigners || written.length > 0 ? await snapshotFor(standing, others, commits) : present;
+    hasDesigners || written.length > 0 ? await snapshotFor(onBranch, others, commits) : present;
 
   const bases = await Promise.all(
-    [...commits, ...standing.branch.tips].map((commit) => timeline.baseOf({ tips: [commit] })),
+    [...commits, ...onBranch.branch.tips].map((commit) => timeline.baseOf({ tips: [commit] })),
   );
   const parents = await possibleParents(here, bases);
   const replay = new Replay();
@@ -169,7 +169,7 @@ export async function planRebase(
       parents,
       paths: filesOfMigrations(written),
     },
-    repairs: await repairsFor(standing, approach, context, snapshot),
+    repairs: await repairsFor(onBranch, divergence, context, snapshot),
     isOwnInOrder:
       obstacles.length === 0 &&
       own.every(({ id, designer }) => id > (last ?? '') && designer?.replayed === designer?.text),
@@ -179,7 +179,7 @@ export async function planRebase(
     names: await namespaceOf(
       workspace,
       context,
-      standing,
+      onBranch,
       own.map(({ id }) => id),
     ),
   };

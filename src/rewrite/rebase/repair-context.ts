@@ -6,8 +6,8 @@ import { EfcoreError } from '../../base/errors.js';
 import { listOf, sameText } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { contentsOnDisk } from '../../deployment/backups.js';
-import { linkOf } from '../../deployment/context-database.js';
-import type { Link } from '../../deployment/context-database.js';
+import { contextDatabaseOf } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import { LAST_MIGRATION, withStamp } from '../../model/stamps.js';
 import { draftMigration } from '../draft.js';
 import { localState, rollbackOf } from '../local-database.js';
@@ -15,7 +15,7 @@ import { likeFile, modelOfText } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
 import { alignDatabase, requireAnswer } from './align-database.js';
 import type { Alignment, Holding } from './align-database.js';
-import type { Approach } from './divergence.js';
+import type { Divergence } from './divergence.js';
 import { moveMigrations } from './move-migrations.js';
 import type { Moved } from './move-migrations.js';
 import type { RebasePlan } from './plan.js';
@@ -24,7 +24,7 @@ import type { RebasePlan } from './plan.js';
 export class ContextRepair {
   moved: Moved | null = null;
   alignment: Alignment | null = null;
-  readonly link: Link;
+  readonly db: ContextDatabase;
   private readonly critical: readonly Clash[];
   private readonly moves: boolean;
   private holding: Holding | null = null;
@@ -33,12 +33,12 @@ export class ContextRepair {
   constructor(
     private readonly rewrite: Rewrite,
     readonly plan: RebasePlan,
-    private readonly approach: Approach,
+    private readonly divergence: Divergence,
     readonly clashes: readonly Clash[],
     private readonly options: RebaseSnapshotOptions,
     private readonly isSnapshotInConflict: boolean,
   ) {
-    this.link = linkOf(rewrite.session, plan.context, options.connection);
+    this.db = contextDatabaseOf(rewrite.session, plan.context, options.connection);
     this.critical = clashes.filter(({ level }) => level === 'CRITICAL');
     this.moves =
       plan.own.length > 0 && (!plan.isOwnInOrder || this.critical.length > 0 || options.name !== undefined);
@@ -72,21 +72,21 @@ export class ContextRepair {
   async lookAtDatabase(): Promise<void> {
     const {
       rewrite: { session },
-      link,
+      db,
       plan,
       options,
     } = this;
     const ids = plan.own.map(({ id }) => id);
-    const state = this.moves ? await localState(session, link, ids) : null;
-    const rollback = await rollbackOf(session, link, state, ids);
-    this.holding = state && rollback && { link, state, rollback };
+    const state = this.moves ? await localState(session, db, ids) : null;
+    const rollback = await rollbackOf(session, db, state, ids);
+    this.holding = state && rollback && { db, state, rollback };
     if (this.holding) requireAnswer(session, this.holding, options);
   }
 
   async move(): Promise<void> {
-    const { rewrite, link, plan, options, approach } = this;
+    const { rewrite, db, plan, options, divergence } = this;
     if (!this.moves) return;
-    const moved = await this.explaining(() => moveMigrations(rewrite, link, plan, options));
+    const moved = await this.explaining(() => moveMigrations(rewrite, db, plan, options));
     const changes = itemisedChanges(await modelOfText(plan.snapshot), moved.model);
     const isOverruled = ({ table, column }: Clash): boolean =>
       changes.some(
@@ -95,9 +95,9 @@ export class ContextRepair {
           (column === undefined || sameText(change.name ?? '', column)),
       );
     // Where git merged the code unseen, one side's definition has merely won.
-    if (approach.needsMerge && this.critical.some(isOverruled))
+    if (divergence.needsMerge && this.critical.some(isOverruled))
       throw this.unsettled(
-        `The merged code would overrule ${approach.target.name}, and nobody has decided that.`,
+        `The merged code would overrule ${divergence.target.name}, and nobody has decided that.`,
       );
     rewrite.write(
       `Writing ${listOf(moved.replacements.flatMap(({ id }) => id ?? [])) || 'the snapshot'}`,
@@ -107,10 +107,10 @@ export class ContextRepair {
   }
 
   async check(): Promise<void> {
-    const { rewrite, link, plan } = this;
+    const { rewrite, db, plan } = this;
     if (!rewrite.session.workspace.config.validation.requireBuildSuccess) return;
     await this.explaining(async () => {
-      const { up } = (await draftMigration(rewrite, link, false)).source;
+      const { up } = (await draftMigration(rewrite, db, false)).source;
       if (up.length === 0) return;
       const because = this.moved?.keptBecause
         ? `\nThey could not be generated again:\n${this.moved.keptBecause}`
@@ -136,7 +136,7 @@ export class ContextRepair {
   }
 
   private unsettled(cause: string): EfcoreError {
-    const { branch, target, needsMerge } = this.approach;
+    const { branch, target, needsMerge } = this.divergence;
     const overlaps = this.critical.map((clash) => describeClash(clash, branch, target.name));
     return new EfcoreError(
       'blocked',

@@ -5,7 +5,7 @@ import { diffModels } from '../../analysis/diff.js';
 import { isMeaningless, suggestDescription } from '../../analysis/naming.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { MigrationOptions } from '../../contract/options.js';
-import type { Link } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import type { Session } from '../../deployment/session.js';
 import type { Operation } from '../../model/migration/operations.js';
 import { readMigration } from '../../model/migration/read-migration.js';
@@ -77,17 +77,17 @@ async function nameFor(
  */
 export async function prepareMigration(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   plan: MigrationPlan,
   options: MigrationOptions,
 ): Promise<NewMigration | 'unchanged' | 'empty'> {
   const { session } = rewrite;
-  const { snapshot } = link.context;
+  const { snapshot } = db.context;
   const joined = snapshot === null ? null : textReader(session.workspace.root)(snapshot);
   const present = await modelOfText(joined);
   const isNew = plan.replaced.length === 0;
   const { draft, start, text, carried, obstacles } = isNew
-    ? await draftMigration(rewrite, link, plan.last === undefined).then((made) => ({
+    ? await draftMigration(rewrite, db, plan.last === undefined).then((made) => ({
         draft: made,
         start: present,
         text: made.code.text,
@@ -96,7 +96,7 @@ export async function prepareMigration(
       }))
     : await draftReplacement(
         rewrite,
-        link,
+        db,
         { ...plan, joined },
         { from: await modelOfText(plan.snapshot), to: present },
       );

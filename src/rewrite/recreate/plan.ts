@@ -1,13 +1,13 @@
 import { EfcoreError } from '../../base/errors.js';
 import { keepsToOne } from '../../branches/authorship.js';
-import { withHistory } from '../../branches/git-history.js';
+import { withGitHistory } from '../../branches/git-history.js';
 import type { StoredMigration } from '../../branches/locate-context.js';
 import type { MigrationOptions } from '../../contract/options.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import type { DbContext } from '../../workspace/context.js';
-import { filesOfMigrations, snapshotFor, sourceOf, standingOf } from '../branch-migrations.js';
-import type { Standing } from '../branch-migrations.js';
+import { filesOfMigrations, snapshotFor, sourceOf, branchMigrationsOf } from '../branch-migrations.js';
+import type { BranchMigrations } from '../branch-migrations.js';
 import { namespaceOf } from '../name-migration.js';
 import type { Namespace } from '../name-migration.js';
 import type { Ground } from '../replacement.js';
@@ -22,10 +22,10 @@ export interface MigrationPlan extends Ground {
 
 function migrationsToReplace(
   { workspace, warnings }: Session,
-  standing: Standing,
+  onBranch: BranchMigrations,
   options: MigrationOptions,
 ): readonly StoredMigration[] {
-  const { branch, history, written, holders } = standing;
+  const { branch, history, written, holders } = onBranch;
   const { rules, branches } = workspace.config;
   if (options.remove) {
     if (written.length > 0) return written.slice(-1);
@@ -67,14 +67,14 @@ function migrationsToReplace(
 async function planWith(
   session: Session,
   context: DbContext,
-  standing: Standing,
+  onBranch: BranchMigrations,
   options: MigrationOptions,
 ): Promise<MigrationPlan> {
-  const going = migrationsToReplace(session, standing, options);
+  const going = migrationsToReplace(session, onBranch, options);
   const replaced = going.map(({ id }) => id);
-  const staying = [...standing.here.migrations.values()].filter(({ id }) => !replaced.includes(id));
+  const staying = [...onBranch.here.migrations.values()].filter(({ id }) => !replaced.includes(id));
   for (const id of replaced) {
-    const others = standing.holders.get(id) ?? [];
+    const others = onBranch.holders.get(id) ?? [];
     if (others.length > 0)
       session.warnings.add(
         `${others.join(', ')} also holds ${id}, and will need this branch merged into it.`,
@@ -84,9 +84,9 @@ async function planWith(
     replaced,
     old: options.remove ? [] : await Promise.all(going.map(sourceOf)),
     paths: filesOfMigrations(going),
-    snapshot: going.length > 0 ? await snapshotFor(standing, staying) : null,
+    snapshot: going.length > 0 ? await snapshotFor(onBranch, staying) : null,
     last: staying.at(-1)?.id,
-    names: await namespaceOf(session.workspace, context, standing, replaced),
+    names: await namespaceOf(session.workspace, context, onBranch, replaced),
     hasHistory: true,
   };
 }
@@ -98,8 +98,8 @@ export async function planMigration(
 ): Promise<MigrationPlan> {
   const { workspace, warnings } = session;
   try {
-    return await withHistory(workspace, options.target, async (history) =>
-      planWith(session, context, await standingOf(workspace, history, context), options),
+    return await withGitHistory(workspace, options.target, async (history) =>
+      planWith(session, context, await branchMigrationsOf(workspace, history, context), options),
     );
   } catch (error) {
     const lacksHistory =

@@ -1,6 +1,6 @@
 import { withModelOf } from '../../analysis/merge/designers.js';
 import { joinPath } from '../../base/paths.js';
-import type { Link } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import { DRAFT_NAME } from '../../workspace/journal.js';
 import { draftMigration } from '../draft.js';
 import type { Draft } from '../draft.js';
@@ -36,14 +36,14 @@ public class ${DRAFT_NAME}Target : ModelSnapshot, Microsoft.EntityFrameworkCore.
 }
 
 /** Takes the old migrations off the disk, and has EF Core generate the one that replaces them. */
-export async function draftSquash(rewrite: Rewrite, link: Link, plan: SquashPlan): Promise<Draft> {
-  const { context } = link;
+export async function draftSquash(rewrite: Rewrite, db: ContextDatabase, plan: SquashPlan): Promise<Draft> {
+  const { context } = db;
   const standIn = joinPath(context.migrationsFolder, `${DRAFT_NAME}Target.cs`);
   const writes = withoutOld(rewrite.session.workspace.root, context, plan);
   if (plan.target !== null)
     writes.set(standIn, Buffer.from(standInFor(plan.target, context.project.assemblyName)));
   rewrite.write(`Setting ${plan.replaced.length} migrations aside`, writes);
-  const draft = await draftMigration(rewrite, link, plan.last === undefined && plan.target === null);
+  const draft = await draftMigration(rewrite, db, plan.last === undefined && plan.target === null);
   if (plan.target === null) return draft;
   rewrite.write('Taking the stand-in model away', new Map([[standIn, null]]));
   return {

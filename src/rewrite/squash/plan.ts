@@ -3,9 +3,9 @@ import { withEmptyModel, withModelOf } from '../../analysis/merge/designers.js';
 import { isRepair } from '../../analysis/squash/raw-sql.js';
 import { EfcoreError, unreadable } from '../../base/errors.js';
 import { decode } from '../../base/text.js';
-import { Reader, textOf } from '../../branches/cached-reader.js';
+import { CachedReader, textOf } from '../../branches/cached-reader.js';
 import { ChainReader } from '../../branches/chain-reader.js';
-import { isActive, withHistory } from '../../branches/git-history.js';
+import { isActive, withGitHistory } from '../../branches/git-history.js';
 import type { StoredMigration } from '../../branches/locate-context.js';
 import type { SquashOptions } from '../../contract/options.js';
 import { resolveMigration } from '../../deployment/migration-state.js';
@@ -15,8 +15,8 @@ import type { MigrationSource } from '../../model/migration/source.js';
 import type { Provider } from '../../sql/providers.js';
 import type { DbContext } from '../../workspace/context.js';
 import { closureOf } from '../../workspace/projects.js';
-import { filesOfMigrations, sourceOf, standingOf } from '../branch-migrations.js';
-import type { Standing } from '../branch-migrations.js';
+import { filesOfMigrations, sourceOf, branchMigrationsOf } from '../branch-migrations.js';
+import type { BranchMigrations } from '../branch-migrations.js';
 import { checkedName, nameByPattern, namespaceOf } from '../name-migration.js';
 import { repairDesigners } from '../repair-designers.js';
 import type { CarriedStatement, Ground } from '../replacement.js';
@@ -56,7 +56,7 @@ function rangeOf(
 
 /** The model after a migration as a snapshot, from its Designer once that has been repaired. */
 async function modelAfter(
-  { here }: Standing,
+  { here }: BranchMigrations,
   all: readonly StoredMigration[],
   at: number,
   shell: string,
@@ -71,7 +71,7 @@ async function modelAfter(
       'Squash all the migrations, with no --from or --to.',
     );
   const repaired = (
-    await repairDesigners(new ChainReader(new Reader()).chainOf(here.snapshot, all), all, [at])
+    await repairDesigners(new ChainReader(new CachedReader()).chainOf(here.snapshot, all), all, [at])
   ).get(migration.designer.path);
   return withModelOf(shell, repaired ? decode(repaired).text : await textOf(migration.designer));
 }
@@ -88,7 +88,7 @@ function repairsIn(old: readonly MigrationSource[], provider: Provider): Carried
 
 async function branchesToRebase(
   { workspace }: Session,
-  { history, timeline, branch }: Standing,
+  { history, timeline, branch }: BranchMigrations,
 ): Promise<string[]> {
   const names: string[] = [];
   for (const other of history.branches) {
@@ -120,9 +120,9 @@ export function planSquash(
 ): Promise<SquashPlan> {
   const { workspace } = session;
   const { provider } = context;
-  return withHistory(workspace, options.target, async (history) => {
-    const standing = await standingOf(workspace, history, context);
-    const { branch, here } = standing;
+  return withGitHistory(workspace, options.target, async (history) => {
+    const onBranch = await branchMigrationsOf(workspace, history, context);
+    const { branch, here } = onBranch;
     if (branch.name.startsWith(workspace.config.branches.feature))
       throw new EfcoreError(
         'refused',
@@ -144,7 +144,7 @@ export function planSquash(
     const replaced = going.map(({ id }) => id);
     const lastId = replaced.at(-1) ?? '';
     // The old names stay taken: a history table that has one must not take the squash for it.
-    const names = await namespaceOf(workspace, context, standing, []);
+    const names = await namespaceOf(workspace, context, onBranch, []);
     const name = options.keepId
       ? nameOfId(lastId)
       : options.name === undefined
@@ -158,9 +158,9 @@ export function planSquash(
       id: lastId.slice(0, -nameOfId(lastId).length) + name,
       earlier: all.slice(0, first).map(({ id }) => id),
       last: all[first - 1]?.id,
-      snapshot: await modelAfter(standing, all, first - 1, shell),
-      target: last === all.length - 1 ? null : await modelAfter(standing, all, last, shell),
-      branches: await branchesToRebase(session, standing),
+      snapshot: await modelAfter(onBranch, all, first - 1, shell),
+      target: last === all.length - 1 ? null : await modelAfter(onBranch, all, last, shell),
+      branches: await branchesToRebase(session, onBranch),
     };
   });
 }

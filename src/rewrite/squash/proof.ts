@@ -7,11 +7,11 @@ import { isByRawSql } from '../../analysis/squash/raw-sql.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { SquashOptions } from '../../contract/options.js';
 import { readRows, readSchema } from '../../database/inspect.js';
-import type { Link } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import type { Session } from '../../deployment/session.js';
 import { pathOfObject, tableKeyOf } from '../../model/database-schema.js';
 import type { SchemaObject } from '../../model/database-schema.js';
-import { withScratch } from '../../rehearsal/scratch-database.js';
+import { withScratchDatabase } from '../../rehearsal/scratch-database.js';
 import type { SquashPlan } from './plan.js';
 
 export interface Trial extends Contents {
@@ -23,7 +23,7 @@ export interface Trial extends Contents {
 export class Prover {
   constructor(
     private readonly session: Session,
-    private readonly link: Link,
+    private readonly db: ContextDatabase,
     private readonly plan: SquashPlan,
     /** The statements that come before the range. */
     private readonly ground: readonly string[],
@@ -31,7 +31,7 @@ export class Prover {
   ) {}
 
   run(migrations: ReadonlyMap<string, readonly string[]>): Promise<Trial> {
-    return withScratch(this.session, this.link, this.options, async (scratch) => {
+    return withScratchDatabase(this.session, this.db, this.options, async (scratch) => {
       const apply = (what: string, statements: readonly string[]): Promise<void> =>
         scratch.driver.runBatches(statements, false).catch((error: unknown) => {
           if (!(error instanceof EfcoreError) || error.code !== 'database-failed') throw error;

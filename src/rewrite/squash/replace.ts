@@ -8,10 +8,10 @@ import { EfcoreError } from '../../base/errors.js';
 import { joinPath } from '../../base/paths.js';
 import type { SquashOptions } from '../../contract/options.js';
 import { contentsOnDisk } from '../../deployment/backups.js';
-import type { Link } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import { statementsById } from '../../deployment/scripts.js';
-import { earlierLinks } from '../../deployment/shared-database.js';
+import { earlierContexts } from '../../deployment/shared-database.js';
 import { keyOfObject } from '../../model/database-schema.js';
 import { RECORD_VERSION, recordInName, sqlFileOf, writeSavedSql } from '../../model/squash-record.js';
 import type { SquashRecord } from '../../model/squash-record.js';
@@ -37,10 +37,10 @@ export const allStatements = ({ header, migrations }: SplitScript): string[] => 
   ...[...migrations.values()].flat(),
 ];
 
-export async function refusePendingChanges(rewrite: Rewrite, link: Link): Promise<void> {
-  const { up } = (await draftMigration(rewrite, link, false)).source;
+export async function refusePendingChanges(rewrite: Rewrite, db: ContextDatabase): Promise<void> {
+  const { up } = (await draftMigration(rewrite, db, false)).source;
   if (up.length === 0) return;
-  const message = `The model of ${link.context.name} has changes that are in no migration, and a squash does not fold those in:\n${up.map(describeOperation).join('\n')}`;
+  const message = `The model of ${db.context.name} has changes that are in no migration, and a squash does not fold those in:\n${up.map(describeOperation).join('\n')}`;
   throw new EfcoreError(
     'pending-model-changes',
     message,
@@ -51,18 +51,18 @@ export async function refusePendingChanges(rewrite: Rewrite, link: Link): Promis
 
 async function proverFor(
   { session }: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   plan: SquashPlan,
   old: SplitScript,
   options: SquashOptions,
 ): Promise<Prover> {
   const ground: string[] = [];
-  for (const other of await earlierLinks(session, link)) {
+  for (const other of await earlierContexts(session, db)) {
     const ids = (await sourceMigrations(session, other.context)).map(({ id }) => id);
     ground.push(...allStatements(await statementsById(session, other, '0', ids)));
   }
   ground.push(...old.header, ...plan.earlier.flatMap((id) => old.migrations.get(id) ?? []));
-  return new Prover(session, link, plan, ground, options);
+  return new Prover(session, db, plan, ground, options);
 }
 
 /** What raw SQL made and the model's tables may rely on: a type for a column, a function for its default. */
@@ -87,7 +87,7 @@ function preludeOf({ start, objects }: Trial, draft: Draft, { provider }: Squash
 
 function recordFiles(
   { session }: Rewrite,
-  { context }: Link,
+  { context }: ContextDatabase,
   plan: SquashPlan,
   old: SplitScript,
   leftDefaults: string[],
@@ -120,22 +120,22 @@ function recordFiles(
 /** Puts the squash in place of the old migrations, whose script is `old`, and proves the two equal. */
 export async function replaceMigrations(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   plan: SquashPlan,
   old: SplitScript,
   options: SquashOptions,
 ): Promise<Squashed> {
   const { session } = rewrite;
-  const { context } = link;
+  const { context } = db;
   const { id, provider } = plan;
   const snapshot = contentsOnDisk(session.workspace.root, [context.snapshot ?? '']);
-  const prover = options.unproved ? null : await proverFor(rewrite, link, plan, old, options);
+  const prover = options.unproved ? null : await proverFor(rewrite, db, plan, old, options);
   if (prover) rewrite.step('Applying the old migrations to a throw-away database');
   const expected = await prover?.run(
     new Map([...old.migrations].filter(([other]) => plan.replaced.includes(other))),
   );
 
-  const draft = await draftSquash(rewrite, link, plan);
+  const draft = await draftSquash(rewrite, db, plan);
   const write = (before: readonly Carried[], after: readonly Carried[]): string[] => {
     const code =
       before.length + after.length > 0 ? withCarried(draft.source, before, after) : draft.code.text;
@@ -151,7 +151,7 @@ export async function replaceMigrations(
     carried: readonly Carried[],
     leftDefaults: string[],
   ): Squashed => {
-    const records = recordFiles(rewrite, link, plan, old, leftDefaults);
+    const records = recordFiles(rewrite, db, plan, old, leftDefaults);
     rewrite.write('Writing the squash record', records);
     return {
       files: [...files, ...records.keys()],
@@ -168,7 +168,7 @@ export async function replaceMigrations(
   }
 
   const tryOut = async (): Promise<Trial> => {
-    const { migrations } = await statementsById(session, link, plan.last ?? '0', [id]);
+    const { migrations } = await statementsById(session, db, plan.last ?? '0', [id]);
     rewrite.step('Applying the squash to a throw-away database');
     return prover.run(migrations);
   };

@@ -1,6 +1,6 @@
 import { catchUpOf, formerIds } from '../../analysis/squash/catch-up.js';
 import { joinPath } from '../../base/paths.js';
-import type { Link } from '../../deployment/context-database.js';
+import type { ContextDatabase } from '../../deployment/context-database.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import { scriptPath } from '../../deployment/script-files.js';
 import { scriptFor, squashHolding } from '../../deployment/scripts.js';
@@ -12,14 +12,14 @@ import type { SquashPlan } from './plan.js';
 /** One idempotent script. SQLite's SQL has no conditions, so it gets one for each place that a database may start from. */
 export async function writeScripts(
   rewrite: Rewrite,
-  link: Link,
+  db: ContextDatabase,
   { id, provider, last }: SquashPlan,
 ): Promise<string[]> {
   const { session } = rewrite;
-  const { context } = link;
+  const { context } = db;
   const all = (await sourceMigrations(session, context)).map((migration) => migration.id);
   const to = all.at(-1) ?? id;
-  const whole = await scriptFor(session, link, { all, from: '0', to, idempotent: provider !== 'Sqlite' });
+  const whole = await scriptFor(session, db, { all, from: '0', to, idempotent: provider !== 'Sqlite' });
   const base = scriptPath(session.workspace, context, `squash-${id}`);
   const files = new Map([
     [provider === 'Sqlite' ? joinPath(base, 'new-database.sql') : `${base}.sql`, whole],
@@ -27,7 +27,7 @@ export async function writeScripts(
 
   const squashes = provider === 'Sqlite' ? squashesOf(session, context) : [];
   for (const squash of squashes.filter((candidate) => candidate.id === id)) {
-    const rest = id === to ? '' : await scriptFor(session, link, { all, from: id, to, idempotent: false });
+    const rest = id === to ? '' : await scriptFor(session, db, { all, from: id, to, idempotent: false });
     for (const from of [last ?? [], formerIds(squash).filter((former) => former !== id)].flat()) {
       const statements =
         catchUpOf(squash, squashHolding([squash], from)?.history ?? new Set(), false)?.statements() ?? [];

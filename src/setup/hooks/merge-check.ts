@@ -1,7 +1,7 @@
 import { isPresent } from '../../base/collections.js';
-import { Timeline } from '../../branches/context-timeline.js';
-import { findBranch, withHistory } from '../../branches/git-history.js';
-import type { History } from '../../branches/git-history.js';
+import { ContextTimeline } from '../../branches/context-timeline.js';
+import { findBranch, withGitHistory } from '../../branches/git-history.js';
+import type { GitHistory } from '../../branches/git-history.js';
 import { conflictsIn } from '../../commands/conflicts.js';
 import type { ConflictsResult } from '../../commands/conflicts.js';
 import { backUpFiles } from '../../deployment/backups.js';
@@ -12,13 +12,13 @@ import type { Workspace } from '../../workspace/workspace.js';
 /** The migrations as they were before the merge, so that `restore` can bring them back. */
 async function backUpHead(
   workspace: Workspace,
-  history: History,
+  history: GitHistory,
   head: string,
   incoming: string,
 ): Promise<void> {
   const backups = backupStoreOf(workspace);
   for (const context of workspace.contexts) {
-    const timeline = new Timeline(workspace, history, context);
+    const timeline = new ContextTimeline(workspace, history, context);
     const { snapshot, migrations } = await timeline.stateAt(head);
     if (!snapshot || snapshot.id === (await timeline.stateAt(incoming)).snapshot?.id) continue;
     const files = [
@@ -47,7 +47,7 @@ export function checkMerge(workspace: Workspace): Promise<ConflictsResult | null
       .map((name) => /^GITHEAD_([\da-f]+)$/i.exec(name)?.[1])
       .find(isPresent)
       ?.toLowerCase();
-  return withHistory(workspace, 'HEAD', async (history) => {
+  return withGitHistory(workspace, 'HEAD', async (history) => {
     const current = findBranch(history, undefined);
     if (incoming === undefined || !history.graph.has(incoming)) return null;
     if (config.backup.enabled && config.backup.beforeMerge)

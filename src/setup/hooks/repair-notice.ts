@@ -1,7 +1,7 @@
 import { designerGaps } from '../../analysis/designer-gaps.js';
 import { listOf } from '../../base/text.js';
 import { git } from '../../git/git.js';
-import { withSubjects } from '../../lint/read-contexts.js';
+import { withLintedContexts } from '../../lint/read-contexts.js';
 import type { Workspace } from '../../workspace/workspace.js';
 
 /** What to tell the user after a merge or rebase has joined two lines of migrations. */
@@ -19,15 +19,14 @@ export async function repairNotices(workspace: Workspace): Promise<string[]> {
       '*.cs',
     ])
   ).split('\0');
-  return withSubjects(workspace, workspace.contexts, { staged: true }, async (linted) => {
+  return withLintedContexts(workspace, workspace.contexts, { staged: true }, async (linted) => {
     const notices: string[] = [];
-    for (const { context, subject } of linted) {
-      const { entries, branch } = subject;
+    for (const { context, input } of linted) {
+      const { entries, branch } = input;
       const first = entries.findIndex(
         ({ id, codePath }) => added.includes(codePath ?? '') || branch?.own.includes(id),
       );
-      const gaps =
-        first < 0 ? [] : [...(await designerGaps(subject, [...entries.keys()].slice(first))).keys()];
+      const gaps = first < 0 ? [] : [...(await designerGaps(input, [...entries.keys()].slice(first))).keys()];
       if (gaps.length === 0) continue;
       const ids = listOf(gaps.map((at) => entries[at]?.id ?? ''));
       notices.push(
