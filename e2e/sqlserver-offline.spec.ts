@@ -4,6 +4,7 @@ import { SQLSERVER_QUERIES } from '../src/database/sqlserver/catalog';
 import * as statements from '../src/database/sqlserver/statements';
 import { batchesOf } from '../src/sql/code';
 import { hasAnyOf, replacingRows } from '../src/sql/history-table';
+import { dialectOf } from '../src/sql/providers';
 import { PROVIDERS, shopOn } from './support/providers';
 import { efcoreJson, newFolder, read, run, SCRATCH, write } from './support/run';
 
@@ -17,7 +18,11 @@ function parse(texts) {
 it("sends only what Microsoft's parser reads as the intended statements, whatever is in a name", () => {
   const name = "x]; DROP TABLE y; --'";
   const history = { provider: 'SqlServer', schema: name, name, idColumn: name } as const;
-  const [hasNone] = guarded([statements.create(name)], `NOT ${hasAnyOf(history, [name])}`, 'SqlServer');
+  const [hasNone] = guarded(
+    [statements.create(name)],
+    `NOT ${hasAnyOf(history, [name])}`,
+    dialectOf('SqlServer').guard,
+  );
   const expected = [
     ['SELEKT 1 FROM', null],
     [statements.findDatabase(name), ['SelectStatement']],

@@ -84,8 +84,8 @@ export type {
   SeedRow,
   Sequence,
   Table,
-  TableName,
 } from './model/model.js';
+export type { TableName } from './sql/names.js';
 export type { Provider } from './sql/providers.js';
 
 // Analysis.

@@ -1,5 +1,5 @@
 import type { SchemaSubject } from '../model/database-schema.js';
-import type { TableName } from '../model/model.js';
+import type { TableName } from '../sql/names.js';
 
 export type Subject =
   | 'table'

@@ -16,7 +16,7 @@ const SYNONYMS: Readonly<Record<string, string>> = {
 };
 const MYSQL_LENGTHS: Readonly<Record<string, number>> = { tiny: 255, medium: 2 ** 24 };
 
-function sizeOf({ type, clrType, facets }: ColumnDefinition): Size {
+export function sizeOf({ type, clrType, facets }: ColumnDefinition): Size {
   const written = (type ?? clrType ?? '').toLowerCase().replace(/\s+character set.*|\?$/, '');
   const name = written.replace(/\s*\(.*\)/, '').trim();
   const [first, second] =
@@ -51,13 +51,4 @@ export function mayNotFit(before: ColumnDefinition, after: ColumnDefinition): bo
   if (old.family === 'integer' && now.family === 'decimal')
     return room < ([3, 5, 7, 10, 19][old.limits[0] ?? 4] ?? 19);
   return true;
-}
-
-/** PostgreSQL changes a type in place only where text or a decimal gets more room, or a timestamp gains a zone. */
-export function needsRewriteOnPostgres(before: ColumnDefinition, after: ColumnDefinition): boolean {
-  if (before.type === null || after.type === null || before.type === after.type) return false;
-  const [old, now] = [sizeOf(before), sizeOf(after)];
-  const sameScale = old.family !== 'decimal' || now.limits[1] === Infinity || now.limits[1] === old.limits[1];
-  const isInPlace = old.family === now.family && /^(text|decimal|moment)$/.test(old.family) && sameScale;
-  return !isInPlace || mayNotFit(before, after);
 }

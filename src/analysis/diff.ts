@@ -1,5 +1,6 @@
 import { tableKey } from '../model/model.js';
-import type { Column, Model, Table, TableName } from '../model/model.js';
+import type { Column, Model, Table } from '../model/model.js';
+import type { TableName } from '../sql/names.js';
 import { inTable } from './changes.js';
 import type { Change, Subject } from './changes.js';
 import {

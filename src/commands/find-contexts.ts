@@ -1,7 +1,7 @@
 import { shownPath } from '../base/paths.js';
 import type { Host } from '../contract/host.js';
 import type { SelectionOptions } from '../contract/options.js';
-import type { TableName } from '../model/model.js';
+import type { TableName } from '../sql/names.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
 import { selectContexts } from '../workspace/select-contexts.js';

@@ -21,6 +21,7 @@ import { needsYes, withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
 import { contextsInDatabase } from '../deployment/shared-database.js';
 import type { Ef } from '../dotnet/ef.js';
+import { dialectOf } from '../sql/providers.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 
@@ -37,13 +38,10 @@ export interface ResetResult {
 
 type Located = ContextDatabase & { readonly database: Database };
 
-const SYSTEM_DATABASE =
-  /^(PostgreSQL (postgres|template[01])|MySql (mysql|sys|\w+_schema)|SqlServer (master|model|msdb|tempdb))$/i;
-
 function refuseUnsafe(session: Session, db: Located, { allowRemote }: ResetOptions): void {
   const { database } = db;
   refuseProductionDatabase('reset', session, db);
-  if (SYSTEM_DATABASE.test(`${database.provider} ${database.name}`)) {
+  if (dialectOf(database.provider).systemDatabases?.test(database.name)) {
     throw new EfcoreError(
       'refused',
       `${describeAddress(database)} is the server's own.`,

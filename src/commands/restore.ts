@@ -20,6 +20,7 @@ import type { ContextDatabase } from '../deployment/context-database.js';
 import { locateDatabase } from '../deployment/locate-database.js';
 import { confirm, withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
+import { dialectOf } from '../sql/providers.js';
 import type { DbContext } from '../workspace/context.js';
 import { selectContexts } from '../workspace/select-contexts.js';
 import { writeAll } from '../workspace/write-files.js';
@@ -70,7 +71,7 @@ async function databaseOfBackup(
     const db = found && (await locateDatabase(session, found));
     // A server's dump names its database, so it can move to another server and not to another name.
     const fitsGiven =
-      option !== undefined && (saved?.provider === 'Sqlite' || db?.database.name === saved?.name);
+      option !== undefined && (dialectOf(context.provider).isFile || db?.database.name === saved?.name);
     if (db && (db.database.identity === saved?.identity || fitsGiven)) return db;
   }
   throw new EfcoreError(

@@ -20,6 +20,7 @@ import { withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
 import { squashesOf } from '../deployment/squashes.js';
 import type { Ef } from '../dotnet/ef.js';
+import { dialectOf } from '../sql/providers.js';
 import { resolveConnection } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
@@ -133,10 +134,11 @@ async function writeScript(
       : [];
 
   let idempotent = config.scripts.idempotent && options.idempotent !== false && !options.bundle;
-  if (idempotent && context.provider === 'Sqlite') {
+  const { guard, title } = dialectOf(context.provider);
+  if (idempotent && !guard) {
     idempotent = false;
     warnings.add(
-      "SQLite has no idempotent scripts, because its SQL has no conditions. The plain script runs once, on a database that is at the script's start.",
+      `${title} has no idempotent scripts, because its SQL has no conditions. The plain script runs once, on a database that is at the script's start.`,
     );
   }
   const binding = { context, connection, environment };

@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import { EfcoreError } from '../base/errors.js';
-import type { TableName } from '../model/model.js';
+import type { TableName } from '../sql/names.js';
+import { dialectOf } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
 import type { Select } from './catalog.js';
 
@@ -79,9 +80,8 @@ export function describeAddress({
   server,
   name,
 }: Pick<Address, 'provider' | 'server' | 'name'>): string {
-  return provider === 'Sqlite'
-    ? `SQLite database ${name} in ${server}`
-    : `${provider} database ${name} on ${server}`;
+  const { isFile, title } = dialectOf(provider);
+  return isFile ? `${title} database ${name} in ${server}` : `${provider} database ${name} on ${server}`;
 }
 
 function isLocalHost(host: string): boolean {
@@ -93,8 +93,9 @@ function isLocalHost(host: string): boolean {
 export function serverAddress(provider: Provider, host: string, endpoint: string, name: string): Address {
   const isLocal = isLocalHost(host);
   const machine = isLocal && !/^(\(localdb\)|127\.(?!0\.0\.1$))/i.test(host) ? 'localhost' : host;
-  // SQL Server ignores case in database names. The others may not, and two names that differ are two databases.
-  const identity = `${provider} ${`${machine}${endpoint}`.toLowerCase()} ${provider === 'SqlServer' ? name.toLowerCase() : name}`;
+  // Where a server may heed the case of their names, two that differ are two databases.
+  const known = dialectOf(provider).ignoresCaseOfDatabaseNames ? name.toLowerCase() : name;
+  const identity = `${provider} ${`${machine}${endpoint}`.toLowerCase()} ${known}`;
   return { provider, server: host + endpoint, name, isLocal, identity };
 }
 

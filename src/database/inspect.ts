@@ -2,21 +2,9 @@ import { groupBy } from '../base/collections.js';
 import { tableKeyOf } from '../model/database-schema.js';
 import type { Rows, SchemaObject } from '../model/database-schema.js';
 import { tableIn } from '../sql/names.js';
-import type { Provider } from '../sql/providers.js';
 import { textOf } from './catalog.js';
-import type { Catalog } from './catalog.js';
 import type { Address, Driver } from './database.js';
-import { mysqlCatalog } from './mysql/catalog.js';
-import { postgresCatalog, postgresGrants } from './postgres/catalog.js';
-import { sqliteCatalog } from './sqlite/catalog.js';
-import { sqlServerCatalog } from './sqlserver/catalog.js';
-
-const CATALOGS: Readonly<Record<Provider, Catalog>> = {
-  Sqlite: sqliteCatalog,
-  PostgreSQL: postgresCatalog,
-  MySql: mysqlCatalog,
-  SqlServer: sqlServerCatalog,
-};
+import { engineOf } from './open.js';
 
 export type Inspected = Address & { readonly driver: Driver };
 
@@ -25,8 +13,9 @@ export async function readSchema(
   { provider, name, driver }: Inspected,
   { withGrants = false } = {},
 ): Promise<SchemaObject[]> {
-  const objects = await CATALOGS[provider](driver.select, name);
-  if (withGrants && provider === 'PostgreSQL') objects.push(...(await postgresGrants(driver.select, name)));
+  const { catalog, grants } = engineOf(provider);
+  const objects = await catalog(driver.select, name);
+  if (withGrants && grants) objects.push(...(await grants(driver.select, name)));
   const columns = groupBy(
     objects.filter(({ subject }) => subject === 'column'),
     tableKeyOf,

@@ -3,20 +3,15 @@ import { redact } from '../base/secrets.js';
 import type { Provider } from '../sql/providers.js';
 import { describeAddress } from './database.js';
 import type { Database, Driver } from './database.js';
+import type { Engine } from './engine.js';
+import { ENGINES } from './engines.generated.js';
 import { Keywords } from './keywords.js';
-import { mysqlDatabase } from './mysql/driver.js';
-import { postgresDatabase } from './postgres/driver.js';
-import { sqliteDatabase } from './sqlite/driver.js';
-import { sqlServerDatabase } from './sqlserver/driver.js';
 
-const OPENERS: Readonly<
-  Record<Provider, (keywords: Keywords, folder: string, env: NodeJS.ProcessEnv) => Database>
-> = {
-  Sqlite: sqliteDatabase,
-  PostgreSQL: postgresDatabase,
-  MySql: mysqlDatabase,
-  SqlServer: sqlServerDatabase,
-};
+export function engineOf(provider: Provider): Engine {
+  const engine = ENGINES.find((candidate) => candidate.provider === provider);
+  if (engine) return engine;
+  throw new Error(`${provider} has no folder in src/database. See CONTRIBUTING.md.`);
+}
 
 /** Every failure that leaves a driver is an EfcoreError with no password in it. */
 function guarded(driver: Driver, database: Database, connection: string): Driver {
@@ -53,6 +48,6 @@ function guarded(driver: Driver, database: Database, connection: string): Driver
 
 /** Reads a connection string, and does not connect yet. Relative paths in it start at `folder`. */
 export function databaseOf(provider: Provider, connection: string, folder: string): Database {
-  const database = OPENERS[provider](new Keywords(connection), folder, process.env);
+  const database = engineOf(provider).open(new Keywords(connection), folder, process.env);
   return { ...database, driver: database.driver && guarded(database.driver, database, connection) };
 }

@@ -6,6 +6,7 @@ import type { ConnectionOptions } from '../contract/options.js';
 import type { Database } from '../database/database.js';
 import { databaseOf } from '../database/open.js';
 import type { Binding } from '../dotnet/ef.js';
+import { dialectOf } from '../sql/providers.js';
 import { OWN_CODE, resolveConnection } from '../workspace/connection.js';
 import type { Connection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
@@ -19,7 +20,7 @@ export interface ContextDatabase extends Binding {
   readonly database: Database | null;
 }
 
-/** A relative SQLite path starts in the app's folder, also when `dotnet ef` starts another project. */
+/** A relative path starts in the app's folder, also when `dotnet ef` starts another project. */
 function seenFromApp(value: string, folder: string): string {
   const parts = parseConnectionString(value).map((part) => {
     const isRelativeFile =
@@ -38,7 +39,7 @@ export function withConnection(
 ): ContextDatabase {
   const { provider, startupProject, designTimeProject } = context;
   const folder = join(root, (found.source === OWN_CODE ? designTimeProject : startupProject).folder);
-  const moved = found.value !== null && provider === 'Sqlite' && startupProject !== designTimeProject;
+  const moved = found.value !== null && dialectOf(provider).isFile && startupProject !== designTimeProject;
   const connection = moved ? { ...found, value: seenFromApp(found.value, folder) } : found;
   try {
     return {

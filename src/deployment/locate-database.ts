@@ -3,22 +3,15 @@ import { formatConnectionString } from '../base/connection-string.js';
 import { EfcoreError } from '../base/errors.js';
 import type { Database } from '../database/database.js';
 import { databaseOf } from '../database/open.js';
-import type { Provider } from '../sql/providers.js';
+import { dialectOf, providersWith } from '../sql/providers.js';
 import type { ContextDatabase } from './context-database.js';
 import type { Session } from './session.js';
-
-const PROVIDER_NAMES: readonly (readonly [Provider, RegExp])[] = [
-  ['Sqlite', /Sqlite/i],
-  ['PostgreSQL', /Npgsql/i],
-  ['SqlServer', /SqlServer/i],
-  ['MySql', /MySql/i],
-];
 
 /** The database that the app's own code connects to, which takes a build. Without its credentials, a server gets no driver. */
 export async function appDatabase({ toolchain, workspace }: Session, db: ContextDatabase): Promise<Database> {
   const { context } = db;
   const { providerName, dataSource, databaseName } = await (await toolchain.ef(db)).appDatabase();
-  const provider = PROVIDER_NAMES.find(([, name]) => name.test(providerName))?.[0];
+  const [provider] = providersWith(({ assembly }) => assembly.test(providerName));
   if (!provider) {
     throw new EfcoreError(
       'bad-connection',
@@ -26,19 +19,19 @@ export async function appDatabase({ toolchain, workspace }: Session, db: Context
       'Use dotnet ef directly for this provider.',
     );
   }
-  const source =
-    provider === 'Sqlite'
-      ? [{ key: 'Data Source', value: dataSource }]
-      : [
-          { key: 'Server', value: dataSource.replace(/^tcp:\/\//, '') },
-          { key: 'Database', value: databaseName },
-        ];
+  const { isFile } = dialectOf(provider);
+  const source = isFile
+    ? [{ key: 'Data Source', value: dataSource }]
+    : [
+        { key: 'Server', value: dataSource.replace(/^tcp:\/\//, '') },
+        { key: 'Database', value: databaseName },
+      ];
   const database = databaseOf(
     provider,
     formatConnectionString(source),
     join(workspace.root, context.designTimeProject.folder),
   );
-  return provider === 'Sqlite'
+  return isFile
     ? database
     : { ...database, driver: null, whyNoDriver: "only the app's own code has the credentials" };
 }

@@ -4,6 +4,7 @@ import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { fileNameOf, folderOf, joinPath } from '../base/paths.js';
 import { databaseOf } from '../database/open.js';
+import { dialectOf } from '../sql/providers.js';
 import { flatten } from '../workspace/connection.js';
 import { textReader } from '../workspace/files.js';
 import { parseJsonObject } from '../workspace/json.js';
@@ -56,7 +57,7 @@ export function refuseProductionDatabase(
       .map((name) => joinPath(folder, name)),
   );
   const isSame = (value: string, file: string): boolean => {
-    if (value.trim() === connection.value?.trim() && context.provider !== 'Sqlite') return true;
+    if (value.trim() === connection.value?.trim() && !dialectOf(context.provider).isFile) return true;
     try {
       return (
         database !== null &&

@@ -8,6 +8,7 @@ import type { Operation } from '../model/migration/operations.js';
 import { readMigration } from '../model/migration/read-migration.js';
 import { historyOf } from '../model/squash-record.js';
 import { hasAnyOf } from '../sql/history-table.js';
+import { dialectOf } from '../sql/providers.js';
 import { scriptOf, splitScript, withTerminators } from '../sql/script.js';
 import type { SplitScript } from '../sql/script.js';
 import type { DbContext } from '../workspace/context.js';
@@ -117,11 +118,12 @@ export async function scriptFor(
     if (cursor !== before(id)) parts.push(await efScript(session, binding, cursor, before(id), idempotent));
     const table = historyOf(squash);
     const { provider } = table;
+    const { guard } = dialectOf(provider);
     const { header, migrations } = await statementsById(session, binding, before(id), [id]);
     const own = migrations.get(id) ?? [];
     const statements =
-      idempotent && provider !== 'Sqlite'
-        ? [...guardedCatchUp(squash, provider), ...guarded(own, `NOT ${hasAnyOf(table, [id])}`, provider)]
+      idempotent && guard
+        ? [...guardedCatchUp(squash, guard), ...guarded(own, `NOT ${hasAnyOf(table, [id])}`, guard)]
         : (catchUpOf(
             squash,
             inside?.squash === squash ? inside.history : new Set(),

@@ -2,6 +2,7 @@ import { isPresent, unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import type { ChainReader } from '../branches/chain-reader.js';
 import { fileOnDisk } from '../git/checkouts.js';
+import { dialectOf } from '../sql/providers.js';
 import { environmentOf, resolveConnection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -19,7 +20,7 @@ function databaseOf({ root }: Workspace, context: DbContext): string {
       env: process.env,
     });
     if (value !== null)
-      return JSON.stringify([provider, value, provider === 'Sqlite' && startupProject.folder]);
+      return JSON.stringify([provider, value, dialectOf(provider).isFile && startupProject.folder]);
   } catch (error) {
     if (!(error instanceof EfcoreError)) throw error;
   }

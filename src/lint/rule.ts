@@ -2,7 +2,9 @@ import type { Chain, ChainEntry, SourceText } from '../analysis/chain.js';
 import type { Level } from '../analysis/level.js';
 import type { Step } from '../analysis/steps.js';
 import type { Migration, Operation } from '../model/migration/operations.js';
-import type { Model, TableName } from '../model/model.js';
+import type { Model } from '../model/model.js';
+import type { Dialect } from '../sql/dialect.js';
+import type { TableName } from '../sql/names.js';
 import type { Provider } from '../sql/providers.js';
 
 /** What rules know of a context. */
@@ -49,7 +51,7 @@ export interface ContextInput extends Chain {
 /** One migration under check. */
 export interface MigrationInput extends Migration {
   readonly entry: ChainEntry;
-  readonly provider: Provider | null;
+  readonly dialect: Dialect;
   /** What `Up()` does, raw SQL included, in order. */
   readonly steps: readonly Step[];
   /** The Designer of the migration before. */
@@ -71,10 +73,19 @@ export type ContextHit = Hit & { readonly file: string; readonly line: number; r
 
 type Hits<T> = readonly T[] | Promise<readonly T[]>;
 
-export type Rule = { readonly id: string; readonly level: Level; readonly why: string } & (
-  | { readonly check: (migration: MigrationInput) => Hits<MigrationHit> }
-  | { readonly checkContext: (input: ContextInput) => Hits<ContextHit> }
-);
+interface RuleFacts {
+  readonly id: string;
+  readonly level: Level;
+  readonly why: string;
+  /** For a rule about one engine: its dialect. The rule then sees no other's migrations. */
+  readonly only?: Dialect;
+}
+
+export type Rule = RuleFacts &
+  (
+    | { readonly check: (migration: MigrationInput) => Hits<MigrationHit> }
+    | { readonly checkContext: (input: ContextInput) => Hits<ContextHit> }
+  );
 
 /** The place for a finding about a migration's files. */
 export function placeOf({

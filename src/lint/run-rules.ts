@@ -4,8 +4,9 @@ import { stepsOf } from '../analysis/steps.js';
 import { getOrAdd } from '../base/collections.js';
 import { compareText, lineAt } from '../base/text.js';
 import { EMPTY_MODEL } from '../model/model.js';
+import { dialectOf } from '../sql/providers.js';
 import { Acceptances, hasAcceptances } from './acceptance.js';
-import type { Hit, MigrationInput, Rule, ContextInput } from './rule.js';
+import type { ContextInput, Hit, MigrationInput, Rule } from './rule.js';
 
 export interface Finding {
   readonly rule: string;
@@ -55,7 +56,7 @@ async function migrationsOf(all: ContextInput): Promise<(MigrationInput & { path
       ...migration,
       ...file,
       entry,
-      provider,
+      dialect: dialectOf(provider),
       steps: stepsOf(migration.up, provider),
       before,
       all,
@@ -101,7 +102,10 @@ export async function runRules(
   const comments = new Map<string, Acceptances>();
   const findings: Finding[] = [];
   const accepted: AcceptedFinding[] = [];
-  for (const rule of rules.filter(({ id }) => levels[id] !== 'NONE')) {
+  const { provider } = input.context;
+  const isOn = ({ id, only }: Rule): boolean =>
+    levels[id] !== 'NONE' && (!only || (provider !== null && only === dialectOf(provider)));
+  for (const rule of rules.filter(isOn)) {
     const usual = levels[rule.id] ?? rule.level;
     for (const { hit, place, comment } of await hitsOf(rule, input, migrations)) {
       // A milder case of a rule never comes out above the level that the rule has been given.

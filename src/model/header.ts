@@ -1,3 +1,4 @@
+import { providersWith } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
 import { STRING_LITERAL, withoutComments } from './csharp/lexical.js';
 import { stringValue } from './csharp/literals.js';
@@ -43,14 +44,6 @@ export function readHeader(text: string): Header {
   };
 }
 
-/** Model-level calls name the provider. Annotations on keys and indexes do not: any provider may carry them. */
-const PROVIDER_MARKS: readonly (readonly [Provider, RegExp])[] = [
-  ['PostgreSQL', /NpgsqlModelBuilderExtensions|"Npgsql:ValueGenerationStrategy"/],
-  ['SqlServer', /SqlServerModelBuilderExtensions|"SqlServer:ValueGenerationStrategy"/],
-  ['MySql', /MySqlModelBuilderExtensions|"Relational:MaxIdentifierLength",\s*64\b/i],
-  ['Sqlite', /HasColumnType\(\s*"(?:INTEGER|TEXT)"/],
-];
-
 export function providerOfSnapshot(text: string): Provider | null {
-  return PROVIDER_MARKS.find(([, mark]) => mark.test(text))?.[0] ?? null;
+  return providersWith(({ snapshot }) => snapshot.test(text))[0] ?? null;
 }

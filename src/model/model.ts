@@ -1,13 +1,10 @@
+import type { TableName } from '../sql/names.js';
+
 /**
  * Settings with no field of their own (`maxLength`, `defaultValue`, provider annotations, unknown calls),
  * each as C# text in one canonical spelling.
  */
 export type Facets = Readonly<Record<string, string>>;
-
-export interface TableName {
-  readonly schema: string | null;
-  readonly name: string;
-}
 
 export interface Column {
   readonly name: string;

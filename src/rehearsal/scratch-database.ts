@@ -11,6 +11,7 @@ import type { ContextDatabase } from '../deployment/context-database.js';
 import { driverOf } from '../deployment/migration-state.js';
 import { refuseProductionDatabase } from '../deployment/production.js';
 import type { Session } from '../deployment/session.js';
+import { dialectOf } from '../sql/providers.js';
 import type { DbContext } from '../workspace/context.js';
 
 /** An empty database that is gone afterwards. */
@@ -23,7 +24,7 @@ const NO_SERVER = 'Give --scratch a connection to a server on which efcore may c
 function connectionFor(db: ContextDatabase, options: ScratchOptions, folder: string): string {
   const { provider, name } = db.context;
   const parts = parseConnectionString(options.scratch ?? db.connection.value ?? '');
-  if (provider === 'Sqlite')
+  if (dialectOf(provider).isFile)
     return formatConnectionString([{ key: 'Data Source', value: join(folder, 'scratch.db') }]);
   if (provider === null || parts.length === 0)
     throw new EfcoreError(
@@ -43,7 +44,7 @@ function refuseProductionServer(
   db: ContextDatabase,
   { scratch, environment }: ScratchOptions,
 ): void {
-  if (scratch !== undefined || db.context.provider === 'Sqlite') return;
+  if (scratch !== undefined || dialectOf(db.context.provider).isFile) return;
   const hint = 'Give --scratch the connection of another server, or of this one if you mean it.';
   if (/^\s*prod(uction)?\s*$/i.test(environment ?? session.environment))
     throw new EfcoreError(

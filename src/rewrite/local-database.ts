@@ -14,6 +14,7 @@ import { readState } from '../deployment/migration-state.js';
 import type { MigrationState } from '../deployment/migration-state.js';
 import { refuseProductionDatabase, refuseProductionEnvironment } from '../deployment/production.js';
 import type { Session } from '../deployment/session.js';
+import { dialectOf } from '../sql/providers.js';
 import type { Rewrite } from './rewrite.js';
 
 export const describeDatabase = ({ database, context }: ContextDatabase): string =>
@@ -120,8 +121,9 @@ export async function applyPending(
   await session.toolchain.ef(db);
   return withDatabaseLock(session, db, async () => {
     const plan = await planFor(session, db, to);
-    // SQLite's rebuilds run outside the migration's transaction, and its backups cost nothing.
-    const isRisky = db.database?.provider === 'Sqlite' || (await destructiveSteps(session, plan)).length > 0;
+    // A rebuild runs outside the migration's transaction, and a file's backup costs nothing.
+    const isRisky =
+      dialectOf(db.context.provider).rebuildsTables || (await destructiveSteps(session, plan)).length > 0;
     if (isRisky && db.database?.driver && wantsBackup(session, options)) await rewrite.protect(db);
     rewrite.step(`Applying ${plan.apply.join(', ')}`);
     return migrate(session, plan);

@@ -1,5 +1,6 @@
 /** What raw SQL does, as far as its keywords tell. */
 import { notCodePattern } from './code.js';
+import { dialectOf } from './providers.js';
 import type { Provider } from './providers.js';
 
 export type ActKind =
@@ -33,7 +34,7 @@ interface Token {
 function tokensOf(sql: string, provider: Provider): Token[] {
   const pattern = new RegExp(String.raw`${notCodePattern(provider)}|[\p{L}\p{N}_@#$]+|\S`, 'gu');
   return [...sql.matchAll(pattern)].flatMap(([text]): Token[] => {
-    if (/^(--|\/\*)/.test(text) || (provider === 'MySql' && text.startsWith('#'))) return [];
+    if (/^(--|\/\*)/.test(text) || (dialectOf(provider).hasHashComments && text.startsWith('#'))) return [];
     const quote = /^(\$\w*\$|[eE]?'|["`[])./s.exec(text)?.[1];
     if (quote === undefined) return [{ word: text.toUpperCase(), value: text, isLiteral: false }];
     const value = text.slice(quote.length, quote.startsWith('$') ? -quote.length : -1);
@@ -185,7 +186,7 @@ class ActReader {
 
   /** The statements inside a trigger or routine do not run now. */
   private skipBody(): void {
-    if (this.provider === 'SqlServer') {
+    if (dialectOf(this.provider).bodyFillsBatch) {
       while (this.at < this.tokens.length && this.peek() !== 'GO') this.at++;
       return;
     }
@@ -227,7 +228,9 @@ class ActReader {
         );
       }
       // SQL Server needs no semicolon, so there the next statement may start at any word.
-      this.at = this.seek((word) => word === ',' || (this.provider === 'SqlServer' && STARTS.test(word)));
+      this.at = this.seek(
+        (word) => word === ',' || (dialectOf(this.provider).hasBatches && STARTS.test(word)),
+      );
     } while (this.skip(','));
   }
 }

@@ -1,20 +1,11 @@
+import { dialectOf } from './providers.js';
 import type { Provider } from './providers.js';
 
 const COMMENTS = String.raw`--[^\n]*|/\*[^]*?\*/`;
-const STANDARD = String.raw`'(?:[^']|'')*'|"(?:[^"]|"")*"`;
-const BACKTICKS = '`[^`]*`';
-const BRACKETS = String.raw`\[(?:[^\]]|\]\])*\]`;
-
-const NOT_CODE: Readonly<Record<Provider, string>> = {
-  Sqlite: [STANDARD, BRACKETS, BACKTICKS].join('|'),
-  SqlServer: [STANDARD, BRACKETS].join('|'),
-  PostgreSQL: String.raw`\b[eE]'(?:[^'\\]|\\[^]|'')*'|${STANDARD}|(\$\w*\$)[^]*?\1`,
-  MySql: String.raw`'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|${BACKTICKS}|#[^\n]*`,
-};
 
 /** Matches the comments, literals and quoted names of a provider's SQL. */
 export function notCodePattern(provider: Provider): string {
-  return `${COMMENTS}|${NOT_CODE[provider]}`;
+  return `${COMMENTS}|${dialectOf(provider).quoted}`;
 }
 
 /** Blanks comments, and fills literals and quoted names with `_`. Offsets and lines stay as they were. */
@@ -48,8 +39,9 @@ export function whyNoTransaction(sql: string, provider: Provider): string | null
     new RegExp(String.raw`(^|;)\s*(${statement})`, 'im').test(code);
   if (starts(String.raw`BEGIN\s*;|(BEGIN|START)\s+(TRAN|WORK|DEFERRED|IMMEDIATE|EXCLUSIVE)|COMMIT\b`))
     return 'it has transactions of its own';
-  if (provider === 'MySql' && starts(String.raw`(CREATE|ALTER|DROP|RENAME|TRUNCATE|LOCK)\b(?!\s+TEMPORARY)`))
-    return 'MySQL commits at each schema statement';
+  const { commitsAtSchemaChange, title } = dialectOf(provider);
+  if (commitsAtSchemaChange && starts(String.raw`(CREATE|ALTER|DROP|RENAME|TRUNCATE|LOCK)\b(?!\s+TEMPORARY)`))
+    return `${title} commits at each schema statement`;
   if (
     starts(
       String.raw`VACUUM\b|PRAGMA\s+foreign_keys|(CREATE|ALTER)\s+DATABASE\b|[^;]*\bINDEX\s+CONCURRENTLY\b`,

@@ -1,5 +1,5 @@
-import type { TableName } from '../model/model.js';
 import { nameIn, tableIn, textIn } from './names.js';
+import type { TableName } from './names.js';
 import type { Provider } from './providers.js';
 
 /** A history table, with the name that its id column has there. */

@@ -1,14 +1,8 @@
 /** The SQL scripts that EF Core writes, cut into what a driver can run. */
 import { batchesOf, sqlCode } from './code.js';
 import type { HistoryTable } from './history-table.js';
+import { dialectOf } from './providers.js';
 import type { Provider } from './providers.js';
-
-export const BEGIN: Readonly<Record<Provider, string>> = {
-  Sqlite: 'BEGIN TRANSACTION;',
-  SqlServer: 'BEGIN TRANSACTION;',
-  PostgreSQL: 'START TRANSACTION;',
-  MySql: 'START TRANSACTION;',
-};
 export const COMMIT = 'COMMIT;';
 
 export const isTransactionMark = (statement: string): boolean =>
@@ -40,14 +34,15 @@ function splitAtSemicolons(sql: string, provider: Provider): string[] {
 
 /** Statements, or on SQL Server batches, with each start and end of a transaction on its own. */
 export function statementsOf(sql: string, provider: Provider): string[] {
-  if (provider === 'SqlServer') {
+  const { hasBatches, hasDelimiterCommand } = dialectOf(provider);
+  if (hasBatches) {
     return batchesOf(sql, provider)
       .flatMap((batch) => batch.split(/^(BEGIN TRANSACTION;|COMMIT;)\s*$/m))
       .map((batch) => batch.trim())
       .filter((batch) => batch !== '');
   }
   // DELIMITER is a command of MySQL's client, and unknown to the server.
-  const [first = '', ...sections] = provider === 'MySql' ? sql.split(/^DELIMITER (\S+)\s*$/m) : [sql];
+  const [first = '', ...sections] = hasDelimiterCommand ? sql.split(/^DELIMITER (\S+)\s*$/m) : [sql];
   const statements = splitAtSemicolons(first, provider);
   for (let at = 0; at < sections.length; at += 2) {
     const [delimiter = ';', text = ''] = sections.slice(at, at + 2);
@@ -62,9 +57,10 @@ export function statementsOf(sql: string, provider: Provider): string[] {
 
 /** The reverse of {@link statementsOf}, as the provider's own client reads it. */
 export function scriptOf(statements: readonly string[], provider: Provider): string {
+  const { hasBatches, hasDelimiterCommand } = dialectOf(provider);
   const written = statements.map((statement) => {
-    if (provider === 'SqlServer') return `${statement}\nGO`;
-    const isCompound = provider === 'MySql' && /;[^]*\S/.test(sqlCode(statement, provider));
+    if (hasBatches) return `${statement}\nGO`;
+    const isCompound = hasDelimiterCommand && /;[^]*\S/.test(sqlCode(statement, provider));
     return isCompound ? `DELIMITER //\n${statement.replace(/;$/, '')} //\nDELIMITER ;` : statement;
   });
   return written.map((statement) => `${statement}\n\n`).join('');
@@ -73,7 +69,7 @@ export function scriptOf(statements: readonly string[], provider: Provider): str
 /** EF Core copies the text of `Sql()` into a script as it is, where with no semicolon it runs into the next statement. */
 export function withTerminators(script: string, rawSql: readonly string[], provider: Provider): string {
   let text = script;
-  for (const raw of provider === 'SqlServer' ? [] : new Set(rawSql)) {
+  for (const raw of dialectOf(provider).hasBatches ? [] : new Set(rawSql)) {
     const code = sqlCode(raw, provider).trimEnd();
     if (code === '' || code.endsWith(';')) continue;
     // An idempotent script indents it, and line ends are the platform's.
@@ -115,10 +111,11 @@ export function splitScript(
   provider: Provider,
   hasHeader: boolean,
 ): SplitScript {
+  const { hasBatches, beginTransaction } = dialectOf(provider);
   const text = script.replaceAll('\r\n', '\n');
   const headerEnd = hasHeader ? text.indexOf('\n\n', text.indexOf('CREATE TABLE')) : 0;
   const all = statementsOf(text.slice(headerEnd), provider).flatMap((batch) =>
-    provider === 'SqlServer'
+    hasBatches
       ? batch
           .split(new RegExp(`(?<=${HISTORY_ROW.source.replace(/\((?!\?)(?<!\\\()/g, '(?:')})`, 'm'))
           .map((part) => part.trim())
@@ -129,7 +126,7 @@ export function splitScript(
   let [current, isOpen] = [[] as string[], false];
   for (const statement of all.filter((part) => part !== '')) {
     if (isTransactionMark(statement)) isOpen = statement !== COMMIT;
-    if (statement === COMMIT && current.at(-1) === BEGIN[provider]) current.pop();
+    if (statement === COMMIT && current.at(-1) === beginTransaction) current.pop();
     else current.push(statement);
     const [, schema, name = '', idColumn = '', id = ''] = HISTORY_ROW.exec(statement) ?? [];
     if (id.replaceAll("''", "'") !== ids[migrations.size]) continue;
@@ -140,7 +137,7 @@ export function splitScript(
       idColumn: unquoted(idColumn),
     };
     migrations.set(ids[migrations.size] ?? '', isOpen ? [...current, COMMIT] : current);
-    current = isOpen ? [BEGIN[provider]] : [];
+    current = isOpen ? [beginTransaction] : [];
   }
   return { header: statementsOf(text.slice(0, headerEnd), provider), migrations, history };
 }

@@ -2,19 +2,13 @@ import { unique } from '../base/collections.js';
 import { lastSegment } from '../base/text.js';
 import { closingOf, codeOnly, STRING_LITERAL, withoutComments } from '../model/csharp/lexical.js';
 import { stringValue } from '../model/csharp/literals.js';
-import type { TableName } from '../model/model.js';
+import type { TableName } from '../sql/names.js';
+import { PROVIDER_METHODS, providersWith } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
 import { closureOf } from './projects.js';
 import type { Project } from './projects.js';
 
 export const DEFAULT_HISTORY_TABLE = '__EFMigrationsHistory';
-
-const PROVIDER_SIGNS: readonly (readonly [Provider, call: RegExp, packageName: RegExp])[] = [
-  ['Sqlite', /\b(Use|Add)Sqlite(DbContext)?\b/, /EntityFrameworkCore\.Sqlite/i],
-  ['PostgreSQL', /\b(Use|Add)(Azure)?Npgsql(DbContext)?\b/, /Npgsql\.EntityFrameworkCore/i],
-  ['SqlServer', /\b(Use|Add)(SqlServer|AzureSql)(DbContext)?\b/, /EntityFrameworkCore\.SqlServer/i],
-  ['MySql', /\b(Use|Add)MySql(DbContext)?\b/i, /EntityFrameworkCore\.MySql|MySql\.EntityFrameworkCore/i],
-];
 
 function only<T>(items: readonly T[]): T | null {
   return items.length === 1 ? (items[0] ?? null) : null;
@@ -23,13 +17,14 @@ function only<T>(items: readonly T[]): T | null {
 /** The provider that the nearest project with any references, if it references just one. */
 export function providerOfPackages(project: Project): Provider | null {
   for (const { packages } of closureOf(project)) {
-    const found = PROVIDER_SIGNS.filter(([, , sign]) => packages.some(({ name }) => sign.test(name)));
-    if (found.length > 0) return only(found)?.[0] ?? null;
+    const found = providersWith((signs) => packages.some(({ name }) => signs.package.test(name)));
+    if (found.length > 0) return only(found);
   }
   return null;
 }
 
 const LITERAL = new RegExp(`^(?:${STRING_LITERAL})$`);
+const CALL_WITH_LITERAL = new RegExp(String.raw`\bUse(${PROVIDER_METHODS})\s*\(\s*@?"`, 'i');
 
 /** Reads options from the pieces of code that set a context up, taking the first piece that answers. */
 export class ContextOptions {
@@ -42,9 +37,7 @@ export class ContextOptions {
   ) {}
 
   provider(): Provider | null {
-    return this.first(
-      (piece) => only(PROVIDER_SIGNS.filter(([, call]) => call.test(codeOnly(piece))))?.[0] ?? null,
-    );
+    return this.first((piece) => only(providersWith(({ call }) => call.test(codeOnly(piece)))));
   }
 
   defaultSchema(): string | null {
@@ -98,13 +91,10 @@ export class ContextOptions {
   /** The literal given to the provider, where the code that comes first has just one way to connect. */
   fixedConnection(): string | null {
     const [piece] = this.pieces;
-    const calls =
-      piece === undefined
-        ? []
-        : this.callValues(piece, 'Use(?:Sqlite|Npgsql|SqlServer|AzureSql|MySql|MySQL)');
+    const calls = piece === undefined ? [] : this.callValues(piece, `Use(?:${PROVIDER_METHODS})`);
     const value = only(calls)?.[0] ?? '';
     // A variable may be assigned again, so only a literal in the call itself is trusted.
-    const isLiteral = /\bUse(Sqlite|Npgsql|SqlServer|AzureSql|MySql)\s*\(\s*@?"/i.test(piece ?? '');
+    const isLiteral = CALL_WITH_LITERAL.test(piece ?? '');
     return isLiteral && value.includes('=') && !/^name=/i.test(value) ? value : null;
   }
 

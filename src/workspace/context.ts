@@ -1,5 +1,5 @@
 import { shownPath } from '../base/paths.js';
-import type { TableName } from '../model/model.js';
+import type { TableName } from '../sql/names.js';
 import type { Provider } from '../sql/providers.js';
 import type { Project } from './projects.js';
 

@@ -1,11 +1,22 @@
+import { ofAllDialects } from '../sql/providers.js';
 import type { DbContext } from './context.js';
 import type { Project } from './projects.js';
 
 const DOMAIN = /(^|\.)Domain$/i;
 
 /** Publishers of the packages that any app has, none of which is a platform. */
-const COMMON_PACKAGE =
-  /^(Microsoft|System|Azure|Aspire|Npgsql|Pomelo|MySql|SQLitePCLRaw|EFCore|Swashbuckle|Serilog|Newtonsoft)\b/i;
+const COMMON_PUBLISHERS = [
+  'Microsoft',
+  'System',
+  'Azure',
+  'Aspire',
+  'EFCore',
+  'Swashbuckle',
+  'Serilog',
+  'Newtonsoft',
+  ...ofAllDialects(({ signs }) => signs.publishers),
+];
+const COMMON_PACKAGE = new RegExp(String.raw`^(${COMMON_PUBLISHERS.join('|')})\b`, 'i');
 
 /**
  * Which side of a platform-and-client layout a workspace is on: `core` when it holds the platform's domain

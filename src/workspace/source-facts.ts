@@ -1,5 +1,6 @@
 import { lastSegment } from '../base/text.js';
 import { closingOf, codeOnly, withoutComments } from '../model/csharp/lexical.js';
+import { PROVIDER_METHODS } from '../sql/providers.js';
 
 export interface ClassFacts {
   readonly name: string;
@@ -29,7 +30,10 @@ const CLASS = new RegExp(
   'gu',
 );
 const NAMESPACE = /\bnamespace\s+([^\s;{]+)\s*([;{])/g;
-const REGISTRATION = /\bAdd(?:\w*DbContext\w*|Sqlite|Npgsql|SqlServer|AzureSql|MySql)\s*<([^<>()]+)>\s*\(/g;
+const REGISTRATION = new RegExp(
+  String.raw`\bAdd(?:\w*DbContext\w*|${PROVIDER_METHODS})\s*<([^<>()]+)>\s*\(`,
+  'g',
+);
 const FACTORY = /\bIDesignTimeDbContextFactory\s*<([^<>]+)>/g;
 
 const typeName = (written: string): string => lastSegment(written.trim().replace('global::', ''));

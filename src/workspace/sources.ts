@@ -1,8 +1,9 @@
 import { groupBy } from '../base/collections.js';
-import { folderOf, foldersUpFrom, fileNameOf } from '../base/paths.js';
+import { fileNameOf, folderOf, foldersUpFrom } from '../base/paths.js';
 import { HEADER_BYTES, providerOfSnapshot, readHeader } from '../model/header.js';
 import type { Header } from '../model/header.js';
 import { idInName, isDesignerName, isSnapshotName } from '../model/migration/file-names.js';
+import { PROVIDER_METHODS } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
 import type { ReadText } from './files.js';
 import { bareProject, projectFinder } from './projects.js';
@@ -35,7 +36,7 @@ export interface Sources {
   readonly files: ReadonlyMap<Project, readonly SourceFile[]>;
 }
 
-const MENTIONS_CONTEXT = /DbContext|\bAdd(?:Sqlite|Npgsql|SqlServer|AzureSql|MySql)\s*</;
+const MENTIONS_CONTEXT = new RegExp(String.raw`DbContext|\bAdd(?:${PROVIDER_METHODS})\s*<`);
 
 /** Every project is read, because EF Core may come in through a package of any name. */
 function readCode(project: Project, paths: readonly string[], read: ReadText): SourceFile[] {

@@ -6,6 +6,7 @@ import { withClassName } from '../../model/migration/source.js';
 import type { Body, MigrationSource, Passage } from '../../model/migration/source.js';
 import { EMPTY_MODEL } from '../../model/model.js';
 import type { Model } from '../../model/model.js';
+import { dialectOf } from '../../sql/providers.js';
 import type { Provider } from '../../sql/providers.js';
 import { objectKey, pathOf } from '../changes.js';
 import type { Change } from '../changes.js';
@@ -109,7 +110,7 @@ function obstaclesInFiles({ old, provider }: CarryInput): Obstacle[] {
       .slice(at + 1)
       .flatMap(upOf)
       .filter(({ operation }) => !operation);
-    for (const { table } of provider === 'Sqlite'
+    for (const { table } of dialectOf(provider).rebuildsTables
       ? stepsOf(source.up, provider).filter(rebuildsOnSqlite)
       : []) {
       const users = passagesNaming(later, { kind: 'alter-table', table: table ?? '' });

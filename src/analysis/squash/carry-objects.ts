@@ -3,7 +3,8 @@ import { groupBy, isPresent } from '../../base/collections.js';
 import { keyOfObject, pathOfObject, tableKeyOf } from '../../model/database-schema.js';
 import type { Rows, SchemaObject, SchemaSubject } from '../../model/database-schema.js';
 import { mentions } from '../../sql/acts.js';
-import { hasSchemas, nameIn, tableIn, textIn } from '../../sql/names.js';
+import { nameIn, tableIn, textIn } from '../../sql/names.js';
+import { dialectOf } from '../../sql/providers.js';
 import type { Provider } from '../../sql/providers.js';
 import type { SchemaDifference } from '../schema-diff.js';
 
@@ -52,8 +53,8 @@ function inOrderOfUse<T>(items: readonly T[], uses: (user: T, used: T) => boolea
 
 export function creating(object: SchemaObject, provider: Provider): Carried[] {
   const { subject, create, drop } = object;
-  // SQL Server wants these alone in a batch, which they would not be in an idempotent script.
-  const isAlone = provider === 'SqlServer' && ['view', 'trigger', 'routine', 'schema'].includes(subject);
+  // In an idempotent script it would not have its batch to itself.
+  const isAlone = dialectOf(provider).createdAlone.includes(subject);
   const sql = isAlone
     ? `EXEC(${textIn(provider, create ?? '')});`
     : `${(create ?? '').trim().replace(/;$/, '')};`;
@@ -64,14 +65,7 @@ export function creating(object: SchemaObject, provider: Provider): Carried[] {
 
 /** A literal with no line end in it, which a checkout or a script's indentation would change. */
 function onOneLine(literal: string, provider: Provider): string {
-  if (!/[\r\n]/.test(literal)) return literal;
-  const code = (end: string): number => end.charCodeAt(0);
-  const escaped = (end: string): string => (end === '\n' ? '\\n' : '\\r');
-  if (provider === 'PostgreSQL') return literal.replace(/^E?/, 'E').replace(/[\r\n]/g, escaped);
-  if (provider === 'MySql') return literal.replace(/[\r\n]/g, escaped);
-  return literal.replace(/[\r\n]/g, (end) =>
-    provider === 'Sqlite' ? `' || char(${code(end)}) || '` : `' + NCHAR(${code(end)}) + N'`,
-  );
+  return /[\r\n]/.test(literal) ? dialectOf(provider).onOneLine(literal) : literal;
 }
 
 const rowKey = (row: Rows[number]): string => JSON.stringify(Object.entries(row).sort());
@@ -113,11 +107,12 @@ function rowChanges(table: SchemaObject, old: Contents, present: Rows, provider:
         row,
         columns.filter((column) => row[column] !== twin[column]),
       ).join(', ')} WHERE ${keyOf(row)};`;
-    const overriding = hasIdentity && provider === 'PostgreSQL' ? ' OVERRIDING SYSTEM VALUE' : '';
-    const insert = `INSERT INTO ${name} (${columns.map((column) => nameIn(provider, column)).join(', ')})${overriding} VALUES (${columns.map((column) => value(row, column)).join(', ')});`;
-    return hasIdentity && provider === 'SqlServer'
-      ? `SET IDENTITY_INSERT ${name} ON; ${insert} SET IDENTITY_INSERT ${name} OFF;`
-      : insert;
+    const names = columns.map((column) => nameIn(provider, column)).join(', ');
+    const values = columns.map((column) => value(row, column)).join(', ');
+    const { insertIdentity } = dialectOf(provider);
+    return hasIdentity && insertIdentity
+      ? insertIdentity(name, names, values)
+      : `INSERT INTO ${name} (${names}) VALUES (${values});`;
   });
   const deletes = [...surplus]
     .filter((row) => keyOf(row) !== '')
@@ -144,9 +139,7 @@ export function carriedFor(
   const uses = (user: SchemaObject, used: SchemaObject): boolean =>
     mentions(user.definition, used.name ?? used.table ?? '');
   const isInTable = ({ subject }: SchemaObject): boolean =>
-    subject === 'column' ||
-    (!hasSchemas(provider) && /key|constraint/.test(subject)) ||
-    (provider === 'MySql' && subject === 'index');
+    subject === 'column' || dialectOf(provider).createdWithTable.includes(subject);
   const ofSubjects = (subjects: readonly SchemaSubject[]): Carried[] =>
     subjects.flatMap((subject) => {
       // A column that the model has must not be made by other means, or the next migration would stumble on it.

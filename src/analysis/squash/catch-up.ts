@@ -2,10 +2,10 @@
 import { unique } from '../../base/collections.js';
 import { historyOf } from '../../model/squash-record.js';
 import type { SquashRecord } from '../../model/squash-record.js';
+import type { Guard } from '../../sql/dialect.js';
 import { hasAnyOf, replacingRows } from '../../sql/history-table.js';
-import { textIn } from '../../sql/names.js';
-import type { Provider } from '../../sql/providers.js';
-import { BEGIN, COMMIT, isTransactionMark } from '../../sql/script.js';
+import { dialectOf } from '../../sql/providers.js';
+import { COMMIT, isTransactionMark } from '../../sql/script.js';
 
 export interface Squash extends SquashRecord {
   /** The statements of a replaced migration. */
@@ -44,7 +44,11 @@ function rewriteOf(squash: Squash): string[] {
   const table = historyOf(squash);
   return keepsId(squash)
     ? []
-    : [BEGIN[table.provider], ...replacingRows(table, formerIds(squash), squash.id), COMMIT];
+    : [
+        dialectOf(table.provider).beginTransaction,
+        ...replacingRows(table, formerIds(squash), squash.id),
+        COMMIT,
+      ];
 }
 
 export interface CatchUp {
@@ -91,37 +95,15 @@ export function catchUpOf(squash: Squash, history: ReadonlySet<string>, isNew: b
   };
 }
 
-const GUARDS: Readonly<
-  Record<Exclude<Provider, 'Sqlite'>, (condition: string, statement: string) => string[]>
-> = {
-  // An index cannot be built concurrently inside a block.
-  PostgreSQL: (condition, statement) => [
-    `DO $efcore$\nBEGIN\n    IF ${condition} THEN\n    EXECUTE $statement$${statement.replace(/(?<=^\s*(CREATE (UNIQUE )?|DROP )INDEX) CONCURRENTLY/i, '')} $statement$;\n    END IF;\nEND $efcore$;`,
-  ],
-  SqlServer: (condition, statement) => [`IF ${condition}\n    EXEC(${textIn('SqlServer', statement)});`],
-  MySql: (condition, statement) => [
-    `SET @efcore = IF(${condition}, ${textIn('MySql', statement.replace(/;$/, ''))}, 'DO 0');`,
-    ...['PREPARE efcore FROM @efcore;', 'EXECUTE efcore;', 'DEALLOCATE PREPARE efcore;'],
-  ],
-};
-
 /** Statements that run only while the condition holds. */
-export function guarded(
-  statements: readonly string[],
-  condition: string,
-  provider: Exclude<Provider, 'Sqlite'>,
-): string[] {
+export function guarded(statements: readonly string[], condition: string, guard: Guard): string[] {
   return statements.flatMap((statement) =>
-    isTransactionMark(statement) ? statement : GUARDS[provider](condition, statement),
+    isTransactionMark(statement) ? statement : guard(condition, statement),
   );
 }
 
 /** {@link catchUpOf} for every database at once, as the statements of an idempotent script. */
-export function guardedCatchUp(
-  squash: Squash,
-  provider: Exclude<Provider, 'Sqlite'>,
-  outer: readonly string[] = [],
-): string[] {
+export function guardedCatchUp(squash: Squash, guard: Guard, outer: readonly string[] = []): string[] {
   const table = historyOf(squash);
   const hasSigns = hasAnyOf(table, signsOf(squash));
   // By now the script has run the migrations before a range, so a new database looks like any other.
@@ -133,11 +115,11 @@ export function guardedCatchUp(
     ...squash.replaced.flatMap((id) => [
       ...squash.inner
         .filter((other) => other.id === id)
-        .flatMap((inner) => guardedCatchUp(inner, provider, conditions)),
+        .flatMap((inner) => guardedCatchUp(inner, guard, conditions)),
       ...guarded(
         squash.statementsOf(id),
         [`NOT ${hasAnyOf(table, [id])}`, ...conditions].join(' AND '),
-        provider,
+        guard,
       ),
     ]),
     ...rewriteOf(squash),

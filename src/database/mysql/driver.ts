@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import type { Connection, ConnectionOptions, RowDataPacket } from 'mysql2/promise';
 import { codeOf, messageOf } from '../../base/errors.js';
 import { withPrivateFolder } from '../../base/programs.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName } from '../../sql/quoting.js';
 import { runClientTool } from '../client-tools.js';
 import {
   CONNECT_TIMEOUT_MS,

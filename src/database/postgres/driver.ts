@@ -3,7 +3,7 @@ import { userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Client, ClientConfig } from 'pg';
 import { codeOf, messageOf } from '../../base/errors.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName } from '../../sql/quoting.js';
 import type { Row } from '../catalog.js';
 import { runClientTool } from '../client-tools.js';
 import {

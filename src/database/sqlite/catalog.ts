@@ -1,7 +1,7 @@
 import { groupBy } from '../../base/collections.js';
 import type { SchemaObject } from '../../model/database-schema.js';
 import { sqlCode } from '../../sql/code.js';
-import { quoteName } from '../../sql/names.js';
+import { quoteName } from '../../sql/quoting.js';
 import { objectOf, textOf } from '../catalog.js';
 import type { Catalog, Row } from '../catalog.js';
 

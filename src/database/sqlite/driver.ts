@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type Libsql from 'libsql';
 import { messageOf } from '../../base/errors.js';
-import { quoteName, quoteText } from '../../sql/names.js';
+import { quoteName, quoteText } from '../../sql/quoting.js';
 import type { Row } from '../catalog.js';
 import { ConnectionError, idsOf, NO_DATABASE } from '../database.js';
 import type { Address, Database, Driver } from '../database.js';

@@ -1,6 +1,6 @@
 /** All the T-SQL that the SQL Server driver sends, apart from the driver so that a parser can check it. */
-import type { TableName } from '../../model/model.js';
-import { quoteName, quoteText } from '../../sql/names.js';
+import type { TableName } from '../../sql/names.js';
+import { quoteName, quoteText } from '../../sql/quoting.js';
 
 const name = (part: string): string => quoteName(part, '[', ']');
 const text = (value: string): string => `N${quoteText(value)}`;

@@ -5,11 +5,11 @@ export const breakingRename: Rule = {
   id: 'breaking-rename',
   level: 'MEDIUM',
   why: 'The release that is still running uses the old name, and fails until it is replaced.',
-  check: ({ steps, provider }) =>
+  check: ({ steps, dialect }) =>
     onOldTables(steps, 'rename-table', 'rename-column')
       .filter((step) => !isNewColumn(steps, step, step.name))
-      // SQLite has no schemas to move between.
-      .filter(({ name, table, newName }) => provider !== 'Sqlite' || (name ?? table) !== newName)
+
+      .filter(({ name, table, newName }) => !dialect.ignoresSchemas || (name ?? table) !== newName)
       // Something else takes the old name, as when a table is swapped for a new one.
       .filter(
         (step) =>

@@ -11,8 +11,8 @@ export const narrowedType: Rule = {
   level: 'HIGH',
   why: 'Values that do not fit are cut short or rounded, or they make the migration fail.',
   // SQLite keeps any value in any column.
-  check: ({ steps, provider }) =>
-    onOldTables(provider === 'Sqlite' ? [] : steps, 'alter-column').flatMap((step) => {
+  check: ({ steps, dialect }) =>
+    onOldTables(dialect.rebuildsTables ? [] : steps, 'alter-column').flatMap((step) => {
       const { operation } = step;
       if (operation.kind !== 'AlterColumn' || isNewColumn(steps, step, step.name)) return [];
       // From version 8, EF Core gives a discriminator the length of its longest value.

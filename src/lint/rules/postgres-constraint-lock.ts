@@ -1,12 +1,14 @@
 import { onOldTables, pathOfStep } from '../../analysis/steps.js';
+import { postgres } from '../../sql/dialects/postgres.js';
 import type { Rule } from '../rule.js';
 
 export const postgresConstraintLock: Rule = {
   id: 'postgres-constraint-lock',
   level: 'MEDIUM',
   why: 'PostgreSQL blocks writes to the table while it checks every row.',
-  check: ({ steps, provider }) =>
-    onOldTables(provider === 'PostgreSQL' ? steps : [], 'add-foreign-key', 'add-constraint', 'add-key')
+  only: postgres,
+  check: ({ steps }) =>
+    onOldTables(steps, 'add-foreign-key', 'add-constraint', 'add-key')
       .filter(({ words }) => !/\b(NOT VALID|USING INDEX)\b/.test(words))
       .map((step) => ({
         at: step.operation,

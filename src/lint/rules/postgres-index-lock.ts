@@ -1,12 +1,14 @@
 import { onOldTables, pathOfStep } from '../../analysis/steps.js';
+import { postgres } from '../../sql/dialects/postgres.js';
 import type { Rule } from '../rule.js';
 
 export const postgresIndexLock: Rule = {
   id: 'postgres-index-lock',
   level: 'MEDIUM',
   why: 'PostgreSQL blocks writes to the table for as long as the index takes to build.',
-  check: ({ steps, provider }) =>
-    onOldTables(provider === 'PostgreSQL' ? steps : [], 'create-index')
+  only: postgres,
+  check: ({ steps }) =>
+    onOldTables(steps, 'create-index')
       .filter(
         ({ operation, words }) =>
           operation.annotations['Npgsql:CreatedConcurrently'] !== 'true' && !words.includes('CONCURRENTLY'),

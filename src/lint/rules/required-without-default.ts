@@ -21,13 +21,13 @@ export const requiredWithoutDefault: Rule = {
   id: 'required-without-default',
   level: 'HIGH',
   why: 'It fails on a table that has rows, and so do inserts by the release that is still running.',
-  check: ({ steps, provider }) =>
+  check: ({ steps, dialect }) =>
     onOldTables(steps, 'add-column')
       .filter(lacksDefault)
       .map((step) => ({
         at: step.operation,
-        // MySQL gives the existing rows a blank value, so only the running release's inserts fail.
-        ...(provider === 'MySql' && { level: 'MEDIUM' }),
+        // Where the existing rows get a blank value, only the running release's inserts fail.
+        ...(dialect.fillsRequiredColumns && { level: 'MEDIUM' }),
         message: `Adds the required column ${pathOfStep(step, step.name)} with no default.`,
         fix: 'Give it a default, or add it as nullable, fill it in and then make it required.',
       })),

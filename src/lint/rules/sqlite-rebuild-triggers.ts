@@ -1,6 +1,7 @@
 import { rebuildsOnSqlite, sameName, sameTable, stepsOf } from '../../analysis/steps.js';
 import type { Step } from '../../analysis/steps.js';
 import { uniqueBy } from '../../base/collections.js';
+import { sqlite } from '../../sql/dialects/sqlite.js';
 import type { Rule } from '../rule.js';
 
 /** The steps that created the triggers which are there after these steps. */
@@ -26,13 +27,14 @@ export const sqliteRebuildTriggers: Rule = {
   id: 'sqlite-rebuild-triggers',
   level: 'HIGH',
   why: 'EF Core rebuilds a SQLite table at the end of the migration, and its triggers go with the old one.',
-  async check({ steps, provider, entry, all }) {
-    const rebuilds = provider === 'Sqlite' ? steps.filter(rebuildsOnSqlite) : [];
+  only: sqlite,
+  async check({ steps, entry, all }) {
+    const rebuilds = steps.filter(rebuildsOnSqlite);
     if (rebuilds.length === 0) return [];
     let triggers: Step[] = [];
     for (const earlier of all.entries.slice(0, all.entries.indexOf(entry))) {
       const up = (await earlier.code())?.migration.up ?? [];
-      const done = stepsOf(up, provider);
+      const done = stepsOf(up, all.context.provider);
       triggers = triggersAfter(triggers, done).filter(
         (trigger) => !done.some((step) => rebuildsOnSqlite(step) && sameTable(step, trigger)),
       );

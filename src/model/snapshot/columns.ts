@@ -1,6 +1,7 @@
 import { getOrAdd } from '../../base/collections.js';
+import type { TableName } from '../../sql/names.js';
 import { tableKey } from '../model.js';
-import type { Column, Facets, TableName } from '../model.js';
+import type { Column, Facets } from '../model.js';
 import type { Shared } from './block-cache.js';
 import { allowsNull, isGeneratedByClient } from './clr-types.js';
 import type { Entity, Property, Structure } from './entities.js';

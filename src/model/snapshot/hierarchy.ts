@@ -1,7 +1,7 @@
 import { getOrAdd, groupBy, sameItems } from '../../base/collections.js';
 import { lastSegment } from '../../base/text.js';
+import type { TableName } from '../../sql/names.js';
 import { tableKey } from '../model.js';
-import type { TableName } from '../model.js';
 import type { Entity, Relationship } from './entities.js';
 
 export type Strategy = 'TPH' | 'TPT' | 'TPC';

@@ -1,6 +1,6 @@
 import { getOrAdd, unique } from '../../base/collections.js';
 import { compareText } from '../../base/text.js';
-import type { Provider } from '../../sql/providers.js';
+import { dialectOf } from '../../sql/providers.js';
 import { stringOf } from '../csharp/syntax.js';
 import { HEADER_BYTES, providerOfSnapshot } from '../header.js';
 import { tableKey } from '../model.js';
@@ -15,13 +15,6 @@ import type { Entity, Structure } from './entities.js';
 import { Hierarchy } from './hierarchy.js';
 import { Settings } from './settings.js';
 import { TableBuilder } from './tables.js';
-
-const JSON_TYPES: Readonly<Record<Provider, string>> = {
-  PostgreSQL: 'jsonb',
-  SqlServer: 'nvarchar(max)',
-  MySql: 'json',
-  Sqlite: 'TEXT',
-};
 
 /** Every builder's settings within a structure, by a path that names it for the user. */
 function settingsWithin(structure: Structure, path: string): [string, Settings][] {
@@ -148,7 +141,7 @@ export async function readModel(text: string, options: ReadModelOptions = {}): P
     ownedAreRequired: /^[12]\./.test(productVersion ?? ''),
   });
   const provider = providerOfSnapshot(text.slice(0, HEADER_BYTES));
-  const mapper = new ColumnMapper(hierarchy, provider && JSON_TYPES[provider], shared);
+  const mapper = new ColumnMapper(hierarchy, provider && dialectOf(provider).jsonType, shared);
   const warnings: string[] = [];
   const tables = new TableBuilder(hierarchy, mapper, shared, (message) => warnings.push(message)).build();
 

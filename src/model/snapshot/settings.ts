@@ -1,4 +1,5 @@
 import { compareText, lastSegment } from '../../base/text.js';
+import { ofAllDialects } from '../../sql/providers.js';
 import { isLiteral, render, stringOf } from '../csharp/syntax.js';
 import type { Expression } from '../csharp/syntax.js';
 import type { Facets } from '../model.js';
@@ -38,14 +39,7 @@ const SPELLINGS: readonly (readonly [setting: string, ...spellings: string[]])[]
   ['productVersion', 'ProductVersion'],
   ['maxIdentifierLength', 'Relational:MaxIdentifierLength'],
   ['strategy', 'Relational:MappingStrategy'],
-  ['SqlServer:Clustered', 'SqlServer.IsClustered', 'IsClustered'],
-  ['SqlServer:Include', 'SqlServer.IncludeProperties'],
-  ['SqlServer:FillFactor', 'SqlServer.HasFillFactor', 'HasFillFactor'],
-  ['Npgsql:IndexInclude', 'Npgsql.IncludeProperties'],
-  ['Npgsql:IndexMethod', 'Npgsql.HasMethod', 'HasMethod'],
-  ['Npgsql:IndexOperators', 'Npgsql.HasOperators', 'HasOperators'],
-  ['MySql:CharSet', 'MySql.HasCharSet', 'HasCharSet'],
-  ['Relational:Collation', 'MySql.UseCollation'],
+  ...ofAllDialects(({ annotationCalls }) => annotationCalls),
 ];
 
 const SETTING_OF = new Map(
@@ -64,10 +58,7 @@ const NO_SCHEMA = new Set([
   'IsConcurrencyToken',
   'HasJsonPropertyName',
   'Relational:JsonPropertyName',
-  'Sqlite:UseSqlReturningClause',
-  'SqlServer:UseSqlOutputClause',
-  'SqlServer.UseSqlOutputClause',
-  'Sqlite.UseSqlReturningClause',
+  ...ofAllDialects(({ queryOnlySettings }) => queryOnlySettings),
   'Proxies:ChangeTracking',
   'Proxies:CheckEquality',
   'Proxies:LazyLoading',

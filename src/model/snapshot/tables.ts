@@ -1,8 +1,9 @@
 import { getOrAdd, sameItems, unique } from '../../base/collections.js';
 import { compareText, lastSegment } from '../../base/text.js';
+import type { TableName } from '../../sql/names.js';
 import { render } from '../csharp/syntax.js';
 import { tableKey } from '../model.js';
-import type { CheckConstraint, Column, ForeignKey, Index, Key, Table, TableName } from '../model.js';
+import type { CheckConstraint, Column, ForeignKey, Index, Key, Table } from '../model.js';
 import type { Shared } from './block-cache.js';
 import type { ColumnMapper, Mapping } from './columns.js';
 import type { Entity, Relationship } from './entities.js';

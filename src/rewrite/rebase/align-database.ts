@@ -11,6 +11,7 @@ import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { MigrationState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { readMigration } from '../../model/migration/read-migration.js';
+import { dialectOf } from '../../sql/providers.js';
 import { textReader } from '../../workspace/files.js';
 import {
   applyPending,
@@ -118,7 +119,10 @@ async function designersForCatchUp(
         (await readMigration(textReader(root)(code?.path ?? '') ?? '', { file: code?.path })).up,
     ),
   );
-  if (db.context.provider !== 'Sqlite' || !ups.some((up) => stepsOf(up, 'Sqlite').some(rebuildsOnSqlite)))
+  if (
+    !dialectOf(db.context.provider).rebuildsTables ||
+    !ups.some((up) => stepsOf(up, db.context.provider).some(rebuildsOnSqlite))
+  )
     return null;
 
   const replay = new Replay();

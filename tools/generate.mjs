@@ -1,6 +1,7 @@
-// Writes the Nx schemas, the bin's flags and the docs' option tables from src/contract/options.ts.
+// Writes the Nx schemas, the bin's flags and the docs' option tables from src/contract/options.ts, and the list of
+// the folders in src/database.
 // With --check it writes nothing, and fails if any of them is stale.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { Project } from 'ts-morph';
@@ -127,6 +128,19 @@ files.set(
 
   export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = ${JSON.stringify(Object.fromEntries(flags))};`,
 );
+
+const engines = readdirSync('src/database')
+  .filter((name) => existsSync(`src/database/${name}/engine.ts`))
+  .sort();
+files.set(
+  'src/database/engines.generated.ts',
+  `// Generated from the folders beside it by \`npm run generate\`.
+  import type { Engine } from './engine.js';
+  ${engines.map((name) => `import { engine as ${name} } from './${name}/engine.js';`).join('\n')}
+
+  export const ENGINES: readonly Engine[] = [${engines.join(', ')}];`,
+);
+
 for (const [filepath, text] of files)
   files.set(filepath, await format(text, { ...(await resolveConfig(filepath)), filepath }));
 

@@ -1,0 +1,14 @@
+import type { Provider } from '../sql/providers.js';
+import type { Catalog } from './catalog.js';
+import type { Database } from './database.js';
+import type { Keywords } from './keywords.js';
+
+/** What a provider's folder gives, from its `engine.ts`: all that takes a connection. */
+export interface Engine {
+  readonly provider: Provider;
+  /** Reads a connection string, and does not connect yet. Relative paths in it start at `folder`. */
+  readonly open: (keywords: Keywords, folder: string, env: NodeJS.ProcessEnv) => Database;
+  readonly catalog: Catalog;
+  /** The rights on a database's objects, where efcore can read them. */
+  readonly grants?: Catalog;
+}

@@ -1,0 +1,9 @@
+import type { Engine } from '../engine.js';
+import { sqliteCatalog } from './catalog.js';
+import { sqliteDatabase } from './driver.js';
+
+export const engine: Engine = {
+  provider: 'Sqlite',
+  open: sqliteDatabase,
+  catalog: sqliteCatalog,
+};

@@ -1,0 +1,54 @@
+import type { Dialect } from '../dialect.js';
+import { BACKTICKS, quoteName, quoteText, withEscapedLineEnds } from '../quoting.js';
+
+const escapedText = (text: string): string => quoteText(text.replaceAll('\\', '\\\\'));
+
+/** MySQL and MariaDB. */
+export const mysql: Dialect = {
+  title: 'MySQL',
+  signs: {
+    methods: ['MySql', 'MySQL'],
+    call: /\b(Use|Add)MySql(DbContext)?\b/i,
+    package: /EntityFrameworkCore\.MySql|MySql\.EntityFrameworkCore/i,
+    publishers: ['Pomelo', 'MySql'],
+    assembly: /MySql/i,
+    snapshot: /MySqlModelBuilderExtensions|"Relational:MaxIdentifierLength",\s*64\b/i,
+  },
+
+  jsonType: 'json',
+  annotationCalls: [
+    ['MySql:CharSet', 'MySql.HasCharSet', 'HasCharSet'],
+    ['Relational:Collation', 'MySql.UseCollation'],
+  ],
+  queryOnlySettings: [],
+
+  quoted: String.raw`'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|${BACKTICKS}|#[^\n]*`,
+  hasHashComments: true,
+  hasBatches: false,
+  bodyFillsBatch: false,
+  hasDelimiterCommand: true,
+
+  quoteName: (name) => quoteName(name, '`'),
+  quoteText: escapedText,
+  onOneLine: withEscapedLineEnds,
+  beginTransaction: 'START TRANSACTION;',
+  guard: (condition, statement) => [
+    `SET @efcore = IF(${condition}, ${escapedText(statement.replace(/;$/, ''))}, 'DO 0');`,
+    'PREPARE efcore FROM @efcore;',
+    'EXECUTE efcore;',
+    'DEALLOCATE PREPARE efcore;',
+  ],
+  insertIdentity: null,
+  createdAlone: [],
+  createdWithTable: ['key', 'foreign-key', 'check-constraint', 'index'],
+
+  defaultSchema: null,
+  ignoresSchemas: false,
+  commitsAtSchemaChange: true,
+  rebuildsTables: false,
+  fillsRequiredColumns: true,
+
+  isFile: false,
+  systemDatabases: /^(mysql|sys|\w+_schema)$/i,
+  ignoresCaseOfDatabaseNames: false,
+};

@@ -1,0 +1,54 @@
+import type { Dialect } from '../dialect.js';
+import { quoteName, quoteText, STANDARD_QUOTES, withEscapedLineEnds } from '../quoting.js';
+
+export const postgres: Dialect = {
+  title: 'PostgreSQL',
+  signs: {
+    methods: ['Npgsql'],
+    call: /\b(Use|Add)(Azure)?Npgsql(DbContext)?\b/,
+    package: /Npgsql\.EntityFrameworkCore/i,
+    publishers: ['Npgsql'],
+    assembly: /Npgsql/i,
+    snapshot: /NpgsqlModelBuilderExtensions|"Npgsql:ValueGenerationStrategy"/,
+  },
+
+  jsonType: 'jsonb',
+  annotationCalls: [
+    ['Npgsql:IndexInclude', 'Npgsql.IncludeProperties'],
+    ['Npgsql:IndexMethod', 'Npgsql.HasMethod', 'HasMethod'],
+    ['Npgsql:IndexOperators', 'Npgsql.HasOperators', 'HasOperators'],
+  ],
+  queryOnlySettings: [],
+
+  quoted: String.raw`\b[eE]'(?:[^'\\]|\\[^]|'')*'|${STANDARD_QUOTES}|(\$\w*\$)[^]*?\1`,
+  hasHashComments: false,
+  hasBatches: false,
+  bodyFillsBatch: false,
+  hasDelimiterCommand: false,
+
+  quoteName,
+  quoteText,
+  onOneLine: (literal) => withEscapedLineEnds(literal.replace(/^E?/, 'E')),
+  beginTransaction: 'START TRANSACTION;',
+  guard(condition, statement) {
+    // An index cannot be built concurrently inside a block.
+    const inBlock = statement.replace(/(?<=^\s*(CREATE (UNIQUE )?|DROP )INDEX) CONCURRENTLY/i, '');
+    return [
+      `DO $efcore$\nBEGIN\n    IF ${condition} THEN\n    EXECUTE $statement$${inBlock} $statement$;\n    END IF;\nEND $efcore$;`,
+    ];
+  },
+  insertIdentity: (table, columns, values) =>
+    `INSERT INTO ${table} (${columns}) OVERRIDING SYSTEM VALUE VALUES (${values});`,
+  createdAlone: [],
+  createdWithTable: [],
+
+  defaultSchema: 'public',
+  ignoresSchemas: false,
+  commitsAtSchemaChange: false,
+  rebuildsTables: false,
+  fillsRequiredColumns: false,
+
+  isFile: false,
+  systemDatabases: /^(postgres|template[01])$/i,
+  ignoresCaseOfDatabaseNames: false,
+};

@@ -1,0 +1,50 @@
+import type { Dialect } from '../dialect.js';
+import { BRACKETS, quoteName, quoteText, STANDARD_QUOTES } from '../quoting.js';
+
+const unicodeText = (text: string): string => `N${quoteText(text)}`;
+
+export const sqlserver: Dialect = {
+  title: 'SQL Server',
+  signs: {
+    methods: ['SqlServer', 'AzureSql'],
+    call: /\b(Use|Add)(SqlServer|AzureSql)(DbContext)?\b/,
+    package: /EntityFrameworkCore\.SqlServer/i,
+    publishers: ['Microsoft'],
+    assembly: /SqlServer/i,
+    snapshot: /SqlServerModelBuilderExtensions|"SqlServer:ValueGenerationStrategy"/,
+  },
+
+  jsonType: 'nvarchar(max)',
+  annotationCalls: [
+    ['SqlServer:Clustered', 'SqlServer.IsClustered', 'IsClustered'],
+    ['SqlServer:Include', 'SqlServer.IncludeProperties'],
+    ['SqlServer:FillFactor', 'SqlServer.HasFillFactor', 'HasFillFactor'],
+  ],
+  queryOnlySettings: ['SqlServer:UseSqlOutputClause', 'SqlServer.UseSqlOutputClause'],
+
+  quoted: [STANDARD_QUOTES, BRACKETS].join('|'),
+  hasHashComments: false,
+  hasBatches: true,
+  bodyFillsBatch: true,
+  hasDelimiterCommand: false,
+
+  quoteName: (name) => quoteName(name, '[', ']'),
+  quoteText: unicodeText,
+  onOneLine: (literal) => literal.replace(/[\r\n]/g, (end) => `' + NCHAR(${end.charCodeAt(0)}) + N'`),
+  beginTransaction: 'BEGIN TRANSACTION;',
+  guard: (condition, statement) => [`IF ${condition}\n    EXEC(${unicodeText(statement)});`],
+  insertIdentity: (table, columns, values) =>
+    `SET IDENTITY_INSERT ${table} ON; INSERT INTO ${table} (${columns}) VALUES (${values}); SET IDENTITY_INSERT ${table} OFF;`,
+  createdAlone: ['view', 'trigger', 'routine', 'schema'],
+  createdWithTable: [],
+
+  defaultSchema: 'dbo',
+  ignoresSchemas: false,
+  commitsAtSchemaChange: false,
+  rebuildsTables: false,
+  fillsRequiredColumns: false,
+
+  isFile: false,
+  systemDatabases: /^(master|model|msdb|tempdb)$/i,
+  ignoresCaseOfDatabaseNames: true,
+};
