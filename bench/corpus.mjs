@@ -7,7 +7,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { objectKey, pathOf } from '../dist/analysis/changes.js';
 import { itemisedChanges } from '../dist/analysis/diff.js';
-import { effectOf } from '../dist/analysis/effects.js';
+import { accountOf } from '../dist/analysis/account/account.js';
 import { decode } from '../dist/base/text.js';
 import { readMigration, readModel } from '../dist/index.js';
 
@@ -109,7 +109,7 @@ for (const clone of process.argv.slice(2).filter((arg) => arg !== '--verbose')) 
         }
 
         if (previous) {
-          const touched = new Set(effectOf('', up).changes.map(objectKey));
+          const touched = new Set(accountOf(up, null).modelChanges.map(objectKey));
           const unexplained = itemisedChanges(previous, designer).filter(
             (change) => !change.kind.endsWith('-seed-row') && !touched.has(objectKey(change)),
           );

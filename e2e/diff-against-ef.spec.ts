@@ -1,7 +1,7 @@
 import fc from 'fast-check';
+import { accountOf } from '../src/analysis/account/account';
 import { objectKey } from '../src/analysis/changes';
 import { itemisedChanges } from '../src/analysis/diff';
-import { effectOf } from '../src/analysis/effects';
 import { readMigration } from '../src/model/migration/read-migration';
 import { readModel } from '../src/model/snapshot/read-model';
 import { useScaffolder } from './support/scaffolder';
@@ -38,7 +38,7 @@ it("finds between two snapshots the very objects that EF Core's migration touche
         );
       const keys = (changes) =>
         [...new Set(changes.filter((change) => !rebuilt(change)).map(objectKey))].sort();
-      expect(keys(ours)).toEqual(keys(effectOf('2_Step', up).changes));
+      expect(keys(ours)).toEqual(keys(accountOf(up, null).modelChanges));
     }),
     { seed: 20261221, numRuns: 100 },
   );

@@ -1,5 +1,6 @@
 import type { Migration } from '../model/migration/operations.js';
 import type { Model } from '../model/model.js';
+import type { Account } from './account/account.js';
 
 export interface SourceText {
   readonly path: string;
@@ -13,7 +14,9 @@ export interface ChainEntry {
   readonly designerPath: string | null;
   /** Whether one of its files has the attributes by which EF Core finds it. */
   readonly isDeclared: boolean;
-  readonly code: () => Promise<(SourceText & { readonly migration: Migration }) | null>;
+  readonly code: () => Promise<
+    (SourceText & { readonly migration: Migration; readonly account: Account }) | null
+  >;
   readonly designer: () => Promise<Model | null>;
 }
 

@@ -3,13 +3,15 @@ import { getOrAdd } from '../base/collections.js';
 import type { ColumnDefinition, Operation } from '../model/migration/operations.js';
 import { EMPTY_MODEL } from '../model/model.js';
 import type { Column, Model, Table } from '../model/model.js';
+import { accountOf } from './account/account.js';
+import type { Account } from './account/account.js';
+import { SchemaTracker } from './account/schema-tracker.js';
+import type { Entry } from './account/schema-tracker.js';
 import type { Chain } from './chain.js';
 import { inTable, objectKey, ownerKey, subjectOf, verbOf } from './changes.js';
 import type { Change } from './changes.js';
 import { itemisedChanges } from './diff.js';
-import { changesOf, unexplained } from './effects.js';
-import { Ledger } from './ledger.js';
-import type { Entry } from './ledger.js';
+import { unexplained } from './reach.js';
 
 export interface Gap {
   /** `lacks` it, `keeps` it though it was dropped, has an `outdated` definition, or has it too `early`. */
@@ -64,11 +66,11 @@ function faultOf(
 /** Where a Designer differs from what the migrations before its own have made. */
 function faultsIn(
   designer: Inventory,
-  ledger: Ledger,
+  tracker: SchemaTracker,
   at: number,
 ): { key: string; entry: Entry; fault: Gap['fault'] }[] {
   const faults = [];
-  for (const [owner, objects] of ledger.byTable()) {
+  for (const [owner, objects] of tracker.byTable()) {
     const table = designer.get(owner);
     for (const [key, entry] of objects) {
       const fault = entry.by < at ? faultOf(entry, key, table) : null;
@@ -78,8 +80,8 @@ function faultsIn(
   return faults;
 }
 
-const upOf = async ({ entries }: Chain, at: number): Promise<readonly Operation[]> =>
-  (await entries[at]?.code())?.migration.up ?? [];
+const accountAt = async ({ entries }: Chain, at: number): Promise<Account> =>
+  (await entries[at]?.code())?.account ?? accountOf<Operation>([], null);
 
 /** The usual case, which needs no look at older migrations: it follows from the one before, and leads to the snapshot. */
 async function isInStep(chain: Chain, at: number): Promise<boolean> {
@@ -87,18 +89,21 @@ async function isInStep(chain: Chain, at: number): Promise<boolean> {
   const [designer, snapshot] = [await entries[at]?.designer(), await chain.snapshot()];
   const before = at === 0 ? EMPTY_MODEL : await entries[at - 1]?.designer();
   if (!designer || !before || !snapshot) return false;
-  const later = await Promise.all(entries.slice(at + 1).map((_, index) => upOf(chain, at + 1 + index)));
+  const later = await Promise.all(entries.slice(at + 1).map((_, index) => accountAt(chain, at + 1 + index)));
   return (
-    unexplained(itemisedChanges(before, designer), await upOf(chain, at)).length === 0 &&
-    unexplained(itemisedChanges(designer, snapshot), later.flat()).length === 0
+    unexplained(itemisedChanges(before, designer), (await accountAt(chain, at)).modelChanges).length === 0 &&
+    unexplained(
+      itemisedChanges(designer, snapshot),
+      later.flatMap(({ modelChanges }) => modelChanges),
+    ).length === 0
   );
 }
 
 /** For each object, the first migration that touches it, where that one creates it. */
-function creatorsIn(ups: readonly (readonly Operation[])[]): Map<string, number> {
+function creatorsIn(accounts: readonly Account[]): Map<string, number> {
   const creators = new Map<string, number>();
-  ups.forEach((up, at) => {
-    for (const change of up.flatMap(changesOf))
+  accounts.forEach(({ modelChanges }, at) => {
+    for (const change of modelChanges)
       getOrAdd(creators, objectKey(change), () => (verbOf(change) === 'add' ? at : -1));
   });
   return creators;
@@ -123,15 +128,15 @@ export async function designerGaps(chain: Chain, places: readonly number[]): Pro
       const model = await (at === entries.length ? chain.snapshot() : entries[at]?.designer());
       return model ? inventoryOf(model) : null;
     });
-  const ups = await Promise.all(entries.map((_, at) => upOf(chain, at)));
-  const creators = creatorsIn(ups);
-  const ledger = new Ledger();
-  for (const [at, up] of ups.entries()) {
-    for (const operation of up) ledger.apply(operation, at);
+  const accounts = await Promise.all(entries.map((_, at) => accountAt(chain, at)));
+  const creators = creatorsIn(accounts);
+  const tracker = new SchemaTracker();
+  for (const [at, account] of accounts.entries()) {
+    tracker.apply(account, at);
     const designer = suspects.has(at) ? await inventoryAt(at) : null;
     if (!designer) continue;
     const found: Gap[] = [];
-    for (const { key, entry, fault } of faultsIn(designer, ledger, at)) {
+    for (const { key, entry, fault } of faultsIn(designer, tracker, at)) {
       const isRight = async (place: number): Promise<boolean> => {
         const other = await inventoryAt(place);
         const table = other?.get(ownerKey(entry.change));
@@ -146,7 +151,7 @@ export async function designerGaps(chain: Chain, places: readonly number[]): Pro
     for (const table of designer.values()) {
       for (const [key, { object }] of objectsOf(table)) {
         const by = creators.get(key) ?? -1;
-        if (by <= at || ledger.get(object)) continue;
+        if (by <= at || tracker.get(object)) continue;
         found.push({ fault: 'early', object, because: entries[by]?.id ?? '' });
         if (subjectOf(object) === 'table') break;
       }

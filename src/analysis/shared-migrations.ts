@@ -1,11 +1,11 @@
+import type { Account } from './account/account.js';
 import { inTable, objectKey, ownerKey, subjectOf } from './changes.js';
 import type { Change } from './changes.js';
-import type { Effect } from './effects.js';
 
 export interface SharedMigrations {
   /** The side's migrations since its merge base that the other side holds too, and the rest of them. */
-  readonly shared: readonly Effect[];
-  readonly rest: readonly Effect[];
+  readonly shared: readonly Account[];
+  readonly rest: readonly Account[];
   /** What differs between the Designer of the last shared migration and this side. Null with no Designer. */
   readonly sinceShared: readonly Change[] | null;
   readonly otherChanges: readonly Change[];
@@ -40,11 +40,11 @@ export function withoutShared(changes: readonly Change[], migrations: SharedMigr
   const underOldNames = (list: readonly Change[]): Change[] => moveTables(list, toOldNames);
   const keysOf = (list: readonly Change[]): Set<string> => new Set(underOldNames(list).map(objectKey));
 
-  const restChanges = underOldNames(rest.flatMap((effect) => effect.changes));
-  const sharedKeys = keysOf(shared.flatMap((effect) => effect.changes));
+  const restChanges = underOldNames(rest.flatMap((account) => account.modelChanges));
+  const sharedKeys = keysOf(shared.flatMap((account) => account.modelChanges));
   const restKeys = keysOf(restChanges);
   const laterKeys = sinceShared && keysOf(sinceShared);
-  const restIsKnown = rest.every(({ complete }) => complete);
+  const restIsKnown = rest.every(({ isModelOnly }) => isModelOnly);
   const outcome = (change: Change): string => `${objectKey(change)}\0${change.kind}\0${change.after ?? ''}`;
   const otherOutcomes = new Set(otherChanges.map(outcome));
 

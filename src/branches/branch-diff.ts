@@ -1,7 +1,7 @@
+import { accountOf } from '../analysis/account/account.js';
+import type { Account } from '../analysis/account/account.js';
 import type { Change } from '../analysis/changes.js';
 import { itemisedChanges } from '../analysis/diff.js';
-import { effectOf } from '../analysis/effects.js';
-import type { Effect } from '../analysis/effects.js';
 import { findClashes } from '../analysis/overlaps.js';
 import type { Clash } from '../analysis/overlaps.js';
 import { withoutShared } from '../analysis/shared-migrations.js';
@@ -9,6 +9,7 @@ import { getOrAdd } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import type { StoredFile } from '../git/checkouts.js';
 import type { Model } from '../model/model.js';
+import type { Provider } from '../sql/providers.js';
 import type { CachedReader } from './cached-reader.js';
 import { holds } from './locate-context.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
@@ -26,21 +27,25 @@ export interface BranchDiff {
 /** Reads and compares the states of one context. Each distinct file is parsed once. */
 export class BranchDiffer {
   private readonly diffs = new Map<string, Promise<readonly Change[]>>();
-  private readonly effects = new Map<string, Promise<Effect>>();
+  private readonly accounts = new Map<string, Promise<Account>>();
 
-  constructor(private readonly reader: CachedReader) {}
+  constructor(
+    private readonly reader: CachedReader,
+    private readonly provider: Provider | null,
+  ) {}
 
   modelOf(file: StoredFile | null, label: string): Promise<Model> {
     return this.reader.modelOf(file, label);
   }
 
-  /** A migration that cannot be read may do anything, which is what an incomplete effect says. */
-  effectOf({ id, code }: StoredMigration): Promise<Effect> {
-    return getOrAdd(this.effects, `${id}\0${code?.id ?? ''}`, async () => {
+  /** A migration that cannot be read may do anything, which is what an empty account says. */
+  accountOf({ code }: StoredMigration): Promise<Account> {
+    return getOrAdd(this.accounts, code?.id ?? '', async () => {
       try {
-        return effectOf(id, code ? (await this.reader.migrationOf(code)).up : []);
+        return accountOf(code ? (await this.reader.migrationOf(code)).up : [], this.provider);
       } catch (error) {
-        if (error instanceof EfcoreError && error.code === 'unreadable-file') return effectOf(id, []);
+        if (error instanceof EfcoreError && error.code === 'unreadable-file')
+          return accountOf([], this.provider);
         throw error;
       }
     });
@@ -69,12 +74,12 @@ export class BranchDiffer {
     const shared = diff.added.filter(isShared);
     if (shared.length === 0) return diff.changes;
 
-    const effectsOf = (migrations: StoredMigration[]): Promise<Effect[]> =>
-      Promise.all(migrations.map((migration) => this.effectOf(migration)));
+    const accountsOf = (migrations: StoredMigration[]): Promise<Account[]> =>
+      Promise.all(migrations.map((migration) => this.accountOf(migration)));
     const designer = shared.at(-1)?.designer;
     return withoutShared(diff.changes, {
-      shared: await effectsOf(shared),
-      rest: await effectsOf(diff.added.filter((migration) => !isShared(migration))),
+      shared: await accountsOf(shared),
+      rest: await accountsOf(diff.added.filter((migration) => !isShared(migration))),
       sinceShared: designer ? await this.changesBetween({ ...diff.tip, snapshot: designer }, diff.tip) : null,
       otherChanges: holders.flatMap(({ changes }) => changes),
     });

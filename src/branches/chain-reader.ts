@@ -1,7 +1,9 @@
+import { accountOf } from '../analysis/account/account.js';
 import type { Chain, ChainEntry } from '../analysis/chain.js';
 import { EfcoreError } from '../base/errors.js';
 import { conflictLineIn } from '../base/text.js';
 import type { StoredFile } from '../git/checkouts.js';
+import type { Provider } from '../sql/providers.js';
 import { textOf } from './cached-reader.js';
 import type { CachedReader } from './cached-reader.js';
 import type { StoredMigration } from './locate-context.js';
@@ -18,16 +20,23 @@ export class ChainReader {
   /** Other faults, by file. */
   readonly failures = new Map<string, EfcoreError>();
 
-  constructor(private readonly reader: CachedReader) {}
+  constructor(
+    private readonly reader: CachedReader,
+    private readonly provider: Provider | null,
+  ) {}
 
   entryOf({ id, code, designer, declared }: StoredMigration): ChainEntry {
     return {
       ...{ id, codePath: code?.path ?? null, designerPath: designer?.path ?? null, isDeclared: declared },
-      code: this.reading(code, async (file) => ({
-        path: file.path,
-        migration: await this.reader.migrationOf(file),
-        text: await textOf(file),
-      })),
+      code: this.reading(code, async (file) => {
+        const migration = await this.reader.migrationOf(file);
+        return {
+          path: file.path,
+          migration,
+          account: accountOf(migration.up, this.provider),
+          text: await textOf(file),
+        };
+      }),
       designer: this.reading(designer, (file) => this.reader.modelOf(file)),
     };
   }

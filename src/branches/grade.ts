@@ -49,7 +49,7 @@ export interface Graded {
 
 /** Grades branches for one context. */
 export class Grader {
-  private readonly differ: BranchDiffer;
+  readonly differ: BranchDiffer;
   readonly timeline: ContextTimeline;
 
   constructor(
@@ -58,7 +58,7 @@ export class Grader {
     context: DbContext,
     reader: CachedReader,
   ) {
-    this.differ = new BranchDiffer(reader);
+    this.differ = new BranchDiffer(reader, context.provider);
     this.timeline = new ContextTimeline(workspace, history, context);
   }
 
@@ -110,12 +110,14 @@ export class Grader {
       ];
       const warnings = after.warnings.filter((warning) => !before.warnings.includes(warning));
       const staleDesigners = stale.migrations;
-      const effects = await Promise.all(
+      const accounts = await Promise.all(
         diff.added
           .filter(({ id }) => !target.tip.migrations.has(id))
-          .map((migration) => differ.effectOf(migration)),
+          .map((migration) => differ.accountOf(migration)),
       );
-      const tables = [...touchesOf([...changes, ...effects.flatMap((effect) => effect.changes)]).keys()];
+      const tables = [
+        ...touchesOf([...changes, ...accounts.flatMap((account) => account.modelChanges)]).keys(),
+      ];
       return {
         ...nothing,
         diff,

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
+import { isOfModel } from '../analysis/account/account.js';
 import { pathOf } from '../analysis/changes.js';
-import { changesOf } from '../analysis/effects.js';
 import type { Level } from '../analysis/level.js';
 import { getOrAdd, unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
@@ -11,6 +11,7 @@ import { describeContext, summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { discoveryWarnings } from '../workspace/select-contexts.js';
 import type { Workspace } from '../workspace/workspace.js';
+import type { BranchDiffer } from './branch-diff.js';
 import { CachedReader } from './cached-reader.js';
 import { isActive } from './git-history.js';
 import type { GitHistory } from './git-history.js';
@@ -59,20 +60,15 @@ export function worktreePath({ root }: Workspace, { worktree }: Branch): string 
 async function located(
   overlaps: readonly Overlap[],
   { diff }: Graded,
-  reader: CachedReader,
+  differ: BranchDiffer,
 ): Promise<Overlap[]> {
   const places = new Map<string, { file: string; line: number }>();
   const keyOf = (table?: string, name = ''): string => `${table ?? ''}\0${name}`.toLowerCase();
-  for (const { code } of overlaps.length > 0 ? (diff?.added ?? []) : []) {
-    const up = code
-      ? await reader.migrationOf(code).then(
-          (read) => read.up,
-          () => [],
-        )
-      : [];
-    for (const operation of up) {
-      const place = { file: code?.path ?? '', line: operation.location.line };
-      for (const { table, name } of changesOf(operation))
+  for (const migration of overlaps.length > 0 ? (diff?.added ?? []) : []) {
+    const { steps } = await differ.accountOf(migration);
+    for (const { operation, changes } of steps.filter((step) => isOfModel(step.operation))) {
+      const place = { file: migration.code?.path ?? '', line: operation.location.line };
+      for (const { table, name } of changes)
         for (const key of [keyOf(table), keyOf(table, name)]) getOrAdd(places, key, () => place);
     }
   }
@@ -139,7 +135,7 @@ export async function scanBranches(
     const overlapsOf = grader.overlapFinder(crossBranch.enabled ? active : [], mergeOrder, target);
 
     const reportOf = async (result: Graded): Promise<BranchReport> => {
-      const overlaps = await located(await overlapsOf(result), result, reader);
+      const overlaps = await located(await overlapsOf(result), result, grader.differ);
       return {
         name: result.branch.name,
         worktree: worktreePath(workspace, result.branch),

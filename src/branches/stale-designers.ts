@@ -65,7 +65,7 @@ export async function findStaleDesigners(input: StaleInput): Promise<Staleness> 
   if (own.length === 0) return { migrations: [], clashes: [] };
   const labels = [diff.name, target.name] as const;
   const base = await differ.modelOf(diff.base.snapshot, diff.base.label);
-  const effects = await Promise.all(diff.added.map((migration) => differ.effectOf(migration)));
+  const accounts = await Promise.all(diff.added.map((migration) => differ.accountOf(migration)));
   const commits = commitsBeforeMerges(input);
 
   const migrations: string[] = [];
@@ -81,19 +81,21 @@ export async function findStaleDesigners(input: StaleInput): Promise<Staleness> 
       );
     } else {
       const designer = await differ.modelOf(migration.designer, diff.tip.label);
-      const missed = changesUnknownTo({ designer, base, changes: diff.changes, effects });
+      const missed = changesUnknownTo({ designer, base, changes: diff.changes, accounts });
       if (missed.length === 0) continue;
-      const { changes, complete } = await differ.effectOf(migration);
-      clashes.push(...findClashes(complete ? changes : [...diff.changes, ...changes], missed, labels));
+      const { modelChanges, isModelOnly } = await differ.accountOf(migration);
+      clashes.push(
+        ...findClashes(isModelOnly ? modelChanges : [...diff.changes, ...modelChanges], missed, labels),
+      );
     }
     migrations.push(migration.id);
   }
 
   // When both made the very same change, snapshot and Designer agree with the base, and only `Up()` shows it.
-  const twice = createdTwice(itemisedChanges(EMPTY_MODEL, base), effects);
-  const ownChanges = effects
-    .filter((effect) => own.some(({ id }) => id === effect.id))
-    .flatMap(({ changes }) => changes);
+  const twice = createdTwice(itemisedChanges(EMPTY_MODEL, base), accounts);
+  const ownChanges = accounts
+    .filter((_, at) => own.some(({ id }) => id === diff.added[at]?.id))
+    .flatMap(({ modelChanges }) => modelChanges);
   clashes.push(...findClashes(ownChanges, twice, labels).filter(({ level }) => level === 'CRITICAL'));
   return { migrations, clashes };
 }

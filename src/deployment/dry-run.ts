@@ -1,4 +1,5 @@
-import { lossesOf, lossInSql } from '../analysis/destructive.js';
+import { accountOf, accountOfSql } from '../analysis/account/account.js';
+import { describeLosses, describeSqlLosses } from '../analysis/account/losses.js';
 import { statementsIn } from '../analysis/squash/catch-up.js';
 import { compareText } from '../base/text.js';
 import { readMigration } from '../model/migration/read-migration.js';
@@ -28,8 +29,8 @@ export async function destructiveSteps(
       ({ squash, missing }) => squash.id === migration && missing.length > 0,
     );
     if (catchUp) {
-      const sql = catchUp.missing.flatMap((id) => statementsIn(catchUp.squash, id)).join('\n');
-      const description = lossInSql(sql, catchUp.squash.history.provider);
+      const sql = catchUp.missing.flatMap((id) => statementsIn(catchUp.squash, id));
+      const description = describeSqlLosses(accountOfSql(sql, catchUp.squash.history.provider).steps);
       if (description !== null) steps.push({ migration, file: null, line: null, description });
       continue;
     }
@@ -38,7 +39,7 @@ export async function destructiveSteps(
     const read = text === null ? null : await readMigration(text).catch(() => null);
     const operations = revert.includes(migration) ? read?.down : read?.up;
     const losses = operations
-      ? lossesOf(operations, context.provider ?? 'SqlServer')
+      ? describeLosses(accountOf(operations, context.provider).steps)
       : [{ line: null, description: 'cannot be read here, so it may do anything' }];
     steps.push(...losses.map((loss) => ({ migration, file, ...loss })));
   }

@@ -1,5 +1,12 @@
-import { onOldTables, pathOfStep, sameName, sameTable, stepsAfter, stepsBefore } from '../analysis/steps.js';
-import type { Step } from '../analysis/steps.js';
+import {
+  onOldTables,
+  pathOfStep,
+  sameName,
+  sameTable,
+  stepsAfter,
+  stepsBefore,
+} from '../analysis/account/step.js';
+import type { Step } from '../analysis/account/step.js';
 import { sameItems } from '../base/collections.js';
 import type { Table } from '../model/model.js';
 import type { MigrationHit, MigrationInput } from './rule.js';

@@ -95,7 +95,7 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   const { workspace, history, here, head } = view;
   const timeline = history && new ContextTimeline(workspace, history, context);
   const locator = timeline?.locator ?? new ContextLocator(context, [], here, view.headers);
-  const chains = new ChainReader(view.reader);
+  const chains = new ChainReader(view.reader, context.provider);
   const files = await locator.filesIn(view.checked);
   const { snapshot, migrations } = files;
   const chain = chains.chainOf(snapshot, migrations);

@@ -1,6 +1,6 @@
+import type { Step } from '../analysis/account/step.js';
 import type { Chain, ChainEntry, SourceText } from '../analysis/chain.js';
 import type { Level } from '../analysis/level.js';
-import type { Step } from '../analysis/steps.js';
 import type { Migration, Operation } from '../model/migration/operations.js';
 import type { Model } from '../model/model.js';
 import type { Dialect } from '../sql/dialect.js';

@@ -1,6 +1,5 @@
 import { rankOf } from '../analysis/level.js';
 import type { Level } from '../analysis/level.js';
-import { stepsOf } from '../analysis/steps.js';
 import { getOrAdd } from '../base/collections.js';
 import { compareText, lineAt } from '../base/text.js';
 import { EMPTY_MODEL } from '../model/model.js';
@@ -51,13 +50,13 @@ async function migrationsOf(all: ContextInput): Promise<(MigrationInput & { path
     const code = await entry.code();
     if (!code) continue;
     const before = entries[entries.indexOf(entry) - 1]?.designer ?? (() => Promise.resolve(EMPTY_MODEL));
-    const { migration, ...file } = code;
+    const { migration, account, ...file } = code;
     subjects.push({
       ...migration,
       ...file,
       entry,
       dialect: dialectOf(provider),
-      steps: stepsOf(migration.up, provider),
+      steps: account.steps,
       before,
       all,
     });
@@ -102,9 +101,8 @@ export async function runRules(
   const comments = new Map<string, Acceptances>();
   const findings: Finding[] = [];
   const accepted: AcceptedFinding[] = [];
-  const { provider } = input.context;
-  const isOn = ({ id, only }: Rule): boolean =>
-    levels[id] !== 'NONE' && (!only || (provider !== null && only === dialectOf(provider)));
+  const dialect = dialectOf(input.context.provider);
+  const isOn = ({ id, only }: Rule): boolean => levels[id] !== 'NONE' && (!only || only === dialect);
   for (const rule of rules.filter(isOn)) {
     const usual = levels[rule.id] ?? rule.level;
     for (const { hit, place, comment } of await hitsOf(rule, input, migrations)) {

@@ -1,4 +1,5 @@
-import { providersWith } from '../sql/providers.js';
+import { best } from '../base/collections.js';
+import { dialectOf, providersWith } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
 import { STRING_LITERAL, withoutComments } from './csharp/lexical.js';
 import { stringValue } from './csharp/literals.js';
@@ -45,5 +46,6 @@ export function readHeader(text: string): Header {
 }
 
 export function providerOfSnapshot(text: string): Provider | null {
-  return providersWith(({ snapshot }) => snapshot.test(text))[0] ?? null;
+  const marked = providersWith(({ snapshot }) => snapshot.test(text));
+  return best(marked, (provider) => dialectOf(provider).signs.snapshotWeight) ?? null;
 }

@@ -118,10 +118,7 @@ async function matchesSnapshot(
     );
     return readSchema(scratch);
   });
-  const isRaw = isByRawSql(
-    [...(await operationsById(session, context)).values()].flat(),
-    context.provider ?? 'SqlServer',
-  );
+  const isRaw = isByRawSql([...(await operationsById(session, context)).values()].flat(), context.provider);
   const all = withoutContents(diffSchemas(modelled, migrated));
   const left = all
     .filter(({ before, after }) => isLeftDefault(after, before))

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
-import { mentions, sqlActsOf } from './acts';
+import { sqlActsOf } from './acts';
 import { PROVIDERS } from './providers';
+import { mentions } from './tokens';
 
 const actsOf = (sql, provider) =>
   sqlActsOf(sql, provider).map(({ kind, schema, table, name, newName }) =>
@@ -70,14 +71,53 @@ it.each([
     'ALTER TABLE `t` DROP FOREIGN KEY k, DROP INDEX i; # DROP TABLE x',
     ['drop-constraint t k', 'drop-index t i'],
   ],
-  ['MySql', 'SELECT TRUNCATE(1.5, 0); GRANT DELETE, UPDATE ON t TO x', []],
+  ['MySql', 'SELECT TRUNCATE(1.5, 0); GRANT DELETE, UPDATE ON t TO x', ['unknown', 'unknown']],
+  [
+    'MySql',
+    'CREATE PROCEDURE p() BEGIN ALTER TABLE t DROP COLUMN a; END; CALL P(); CALL q()',
+    ['create-routine p', 'drop-column t a', 'unknown'],
+  ],
+  [
+    'PostgreSQL',
+    'CREATE FUNCTION f() RETURNS void AS $$ DELETE FROM t $$ LANGUAGE sql; SELECT f()',
+    ['create-routine f', 'delete t'],
+  ],
+  [
+    'SqlServer',
+    "CREATE PROC p AS DELETE FROM t\nGO\nEXEC dbo.p EXEC sp_executesql N'DROP TABLE u'",
+    ['create-routine p', 'delete t', 'drop-table u'],
+  ],
+  ['SqlServer', "EXEC('DROP TABLE t' + @suffix)", ['drop-table t', 'unknown']],
+  ['SqlServer', 'MERGE t USING u ON t.a = u.a WHEN MATCHED THEN DELETE;', ['insert t', 'delete t']],
+  ['MySql', 'ALTER TABLE t TRUNCATE PARTITION p', ['delete t']],
+  [
+    'PostgreSQL',
+    "ALTER TYPE e ADD VALUE 'x'; ALTER TABLE t OWNER TO me; SELECT a INTO u FROM t",
+    ['unknown', 'unknown', 'unknown'],
+  ],
+  ['PostgreSQL', 'BEGIN; SET lock_timeout = 5; SELECT 1 WHERE EXISTS (SELECT 1); COMMIT;;', []],
+  [
+    null,
+    'CREATE TRIGGER g AFTER DELETE ON t BEGIN SELECT 1; END; DROP TABLE u',
+    ['create-trigger t g', 'drop-table u'],
+  ],
 ])('%s: %s', (provider, sql, acts) => {
   expect(actsOf(sql, provider)).toEqual(acts);
 });
 
+it.each([
+  ['INSERT INTO t SELECT * FROM a x, s.b AS y JOIN c ON true', ['a', 's.b', 'c']],
+  ['DELETE FROM t USING a WHERE b IS DISTINCT FROM c AND d IN (SELECT e FROM f)', ['a', 'f']],
+  ['INSERT INTO t SELECT * FROM generate_series(1, 5)', []],
+  ['CREATE TABLE t (a int REFERENCES u (id))', ['u']],
+])('lists what %s reads', (sql, tables) => {
+  const [{ reads }] = sqlActsOf(sql, 'PostgreSQL');
+  expect(reads.map(({ schema, name }) => [schema, name].filter(Boolean).join('.'))).toEqual(tables);
+});
+
 it('reads any run of keywords to its end', () => {
   const words =
-    "CREATE DROP ALTER TABLE INDEX TRIGGER ON RENAME TO ADD COLUMN BEGIN END DO DELETE FROM WITH , ; ( ) . a ' $$".split(
+    "CREATE DROP ALTER TABLE INDEX TRIGGER ON RENAME TO ADD COLUMN BEGIN END DO CALL MERGE SELECT DELETE FROM WITH , ; ( ) . a ' $$".split(
       ' ',
     );
   const property = fc.property(

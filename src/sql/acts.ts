@@ -1,75 +1,33 @@
 /** What raw SQL does, as far as its keywords tell. */
-import { notCodePattern } from './code.js';
+import type { ActKind, SqlAct } from './act.js';
+import type { TableName } from './names.js';
 import { dialectOf } from './providers.js';
 import type { Provider } from './providers.js';
-
-export type ActKind =
-  | `${'create' | 'drop'}-${'table' | 'index' | 'view' | 'trigger' | 'routine' | 'schema' | 'other'}`
-  | `${'add' | 'drop' | 'rename' | 'alter'}-column`
-  | `${'add' | 'drop'}-constraint`
-  | 'rename-table'
-  | 'insert'
-  | 'update'
-  | 'delete';
-
-export interface SqlAct {
-  readonly kind: ActKind;
-  readonly schema: string | null;
-  /** The table that it is on. Null for what belongs to none, or where the SQL does not say. */
-  readonly table: string | null;
-  /** The column, index, constraint, view, trigger or routine. */
-  readonly name: string | null;
-  readonly newName: string | null;
-  /** Its keywords in upper case, with `?` for each quoted name and literal. */
-  readonly words: string;
-}
-
-interface Token {
-  /** A keyword in upper case, a sign, or `?`. */
-  readonly word: string;
-  readonly value: string;
-  readonly isLiteral: boolean;
-}
-
-function tokensOf(sql: string, provider: Provider): Token[] {
-  const pattern = new RegExp(String.raw`${notCodePattern(provider)}|[\p{L}\p{N}_@#$]+|\S`, 'gu');
-  return [...sql.matchAll(pattern)].flatMap(([text]): Token[] => {
-    if (/^(--|\/\*)/.test(text) || (dialectOf(provider).hasHashComments && text.startsWith('#'))) return [];
-    const quote = /^(\$\w*\$|[eE]?'|["`[])./s.exec(text)?.[1];
-    if (quote === undefined) return [{ word: text.toUpperCase(), value: text, isLiteral: false }];
-    const value = text.slice(quote.length, quote.startsWith('$') ? -quote.length : -1);
-    const isText = quote.endsWith("'");
-    return [
-      {
-        word: '?',
-        value: isText ? value.replaceAll("''", "'") : value,
-        isLiteral: isText || quote.startsWith('$'),
-      },
-    ];
-  });
-}
+import { TokenCursor, tokensOf } from './tokens.js';
+import type { Token } from './tokens.js';
 
 const OBJECTS: Readonly<
   Record<string, 'table' | 'index' | 'view' | 'trigger' | 'routine' | 'schema' | 'other'>
 > = {
-  ...{
-    TABLE: 'table',
-    INDEX: 'index',
-    VIEW: 'view',
-    TRIGGER: 'trigger',
-    SCHEMA: 'schema',
-    DATABASE: 'schema',
-  },
-  ...{ FUNCTION: 'routine', PROCEDURE: 'routine', PROC: 'routine', AGGREGATE: 'routine' },
-  ...{
-    EXTENSION: 'other',
-    TYPE: 'other',
-    DOMAIN: 'other',
-    SEQUENCE: 'other',
-    POLICY: 'other',
-    RULE: 'other',
-  },
-  ...{ COLLATION: 'other', EVENT: 'other', SYNONYM: 'other' },
+  TABLE: 'table',
+  INDEX: 'index',
+  VIEW: 'view',
+  TRIGGER: 'trigger',
+  SCHEMA: 'schema',
+  DATABASE: 'schema',
+  FUNCTION: 'routine',
+  PROCEDURE: 'routine',
+  PROC: 'routine',
+  AGGREGATE: 'routine',
+  EXTENSION: 'other',
+  TYPE: 'other',
+  DOMAIN: 'other',
+  SEQUENCE: 'other',
+  POLICY: 'other',
+  RULE: 'other',
+  COLLATION: 'other',
+  EVENT: 'other',
+  SYNONYM: 'other',
 };
 
 const STARTS = /^(CREATE|DROP|ALTER|INSERT|UPDATE|DELETE|TRUNCATE|RENAME|MERGE)$/;
@@ -77,96 +35,113 @@ const STARTS = /^(CREATE|DROP|ALTER|INSERT|UPDATE|DELETE|TRUNCATE|RENAME|MERGE)$
 const NO_STATEMENT_AFTER = /^(ON|AFTER|BEFORE|OF|FOR|OR|GRANT|REVOKE|,|\.|DO|KEY)$/;
 const CONSTRAINT = /^(CONSTRAINT|FOREIGN|PRIMARY|UNIQUE|CHECK)$/;
 
-class ActReader {
+const CONTROL_FLOW = /^((BEGIN|END( IF)?|ELSE|GO|(ELS)?IF .*? THEN)( |$))*/;
+const HARMLESS = /^($|(START |COMMIT ?)?(TRAN\w*)?$|(SET|PRAGMA|DECLARE|PRINT|RAISE|RETURN|SELECT)\b)/;
+const CALL_OR_INTO = /\bINTO\b|(?<!\b(EXISTS|IN|FROM|AND|OR|NOT|WHERE))(?<=[\w?]) \(/;
+
+/** For the words of a statement with no act: whether it is sure to change neither schema nor rows. */
+function isHarmless(words: string): boolean {
+  const statement = words.replace(CONTROL_FLOW, '');
+  return HARMLESS.test(statement) && !CALL_OR_INTO.test(statement);
+}
+
+/** What the routines that were created so far do when they are called, by name in lower case. */
+export type Routines = Map<string, readonly SqlAct[]>;
+
+class ActReader extends TokenCursor {
   readonly acts: SqlAct[] = [];
-  private at = 0;
+  private merge: { readonly from: number; readonly into: TableName } | null = null;
+  private isUnderstood = false;
 
   constructor(
-    private readonly tokens: readonly Token[],
-    private readonly provider: Provider,
+    tokens: readonly Token[],
+    private readonly provider: Provider | null,
+    private readonly routines: Routines,
   ) {
-    while (this.at < tokens.length) this.statement();
-  }
-
-  private peek(offset = 0): string {
-    return this.tokens[this.at + offset]?.word ?? ';';
-  }
-
-  /** Moves past any of these words, and says whether there was one. */
-  private skip(...words: string[]): boolean {
-    const start = this.at;
-    while (this.at < this.tokens.length && words.includes(this.peek())) this.at++;
-    return this.at > start;
-  }
-
-  private name(): { schema: string | null; name: string } {
-    this.skip('IF', 'NOT', 'EXISTS', 'ONLY', 'CONCURRENTLY');
-    const parts = [this.tokens[this.at++]?.value ?? ''];
-    while (this.skip('.')) parts.push(this.tokens[this.at++]?.value ?? '');
-    return { schema: parts.at(-2) ?? null, name: parts.at(-1) ?? '' };
-  }
-
-  /** The place of the next token outside brackets that `stops`, or of the statement's end. */
-  private seek(stops: (word: string) => boolean): number {
-    let depth = 0;
-    for (let at = this.at; at < this.tokens.length; at++) {
-      const word = this.tokens[at]?.word ?? '';
-      if (word === ';' || (depth === 0 && stops(word))) return at;
-      depth += Number(word === '(') - Number(word === ')');
+    super(tokens);
+    while (this.at < tokens.length) {
+      const [from, end] = [this.at, this.seek()];
+      this.merge = null;
+      this.isUnderstood = isHarmless(this.wordsBetween(from, end));
+      while (this.at < end) this.statement();
+      if (!this.isUnderstood) this.add('unknown', from, null);
+      this.skip(';');
     }
-    return this.tokens.length;
   }
 
-  private add(
-    kind: ActKind,
-    from: number,
-    on: { schema: string | null; name: string } | null,
-    name?: string,
-    newName?: string,
-  ): void {
-    const words = this.tokens
-      .slice(
-        from,
-        Math.min(
-          from + 200,
-          this.seek(() => false),
-        ),
-      )
-      .map(({ word }) => word);
-    const place = { schema: on?.schema ?? null, table: on?.name ?? null };
-    this.acts.push({ kind, ...place, name: name ?? null, newName: newName ?? null, words: words.join(' ') });
+  private add(kind: ActKind, from: number, on: TableName | null, name?: string, newName?: string): void {
+    const isRowChange = kind === 'insert' || kind === 'update' || kind === 'delete';
+    this.take([
+      {
+        kind,
+        schema: on?.schema ?? null,
+        table: on?.name ?? null,
+        name: name ?? null,
+        newName: newName ?? null,
+        words: this.wordsBetween(from, Math.min(from + 200, this.seek())),
+        reads: /^create-(trigger|routine)$/.test(kind) ? [] : this.tablesAhead(isRowChange),
+      },
+    ]);
+  }
+
+  private take(acts: readonly SqlAct[]): void {
+    this.isUnderstood = true;
+    for (const act of acts) this.acts.push(act);
   }
 
   private statement(): void {
     const [from, word] = [this.at, this.peek()];
     const isStatement = !NO_STATEMENT_AFTER.test(this.peek(-1)) && this.peek(1) !== '(';
     this.at++;
-    if (/^(DO|EXEC|EXECUTE|SP_EXECUTESQL)$/.test(word)) {
-      this.skip('(', 'N', 'LANGUAGE', 'PLPGSQL');
-      const body = this.tokens[this.at];
-      if (body?.isLiteral) this.acts.push(...sqlActsOf(body.value, this.provider));
-    } else if (!isStatement || !STARTS.test(word)) return;
+    if (/^(DO|EXEC|EXECUTE|SP_EXECUTESQL|CALL|PERFORM|SELECT)$/.test(word)) this.call(word, from);
+    else if (!isStatement || !STARTS.test(word)) return;
     else if (word === 'CREATE' || word === 'DROP')
       this.definition(word === 'CREATE' ? 'create' : 'drop', from);
     else if (word === 'ALTER') {
       if (this.skip('TABLE')) this.alterTable();
+      else this.add('unknown', from, null);
     } else if (word === 'RENAME') {
       const table = this.skip('TABLE') ? this.name() : null;
       if (table && this.skip('TO')) this.add('rename-table', from, table, undefined, this.name().name);
-    } else if (word !== 'UPDATE' || this.peek() !== 'SET') {
+    } else if (word === 'DELETE' && this.merge && this.peek(-2) === 'THEN')
+      this.add('delete', this.merge.from, this.merge.into);
+    else if (word !== 'UPDATE' || this.peek() !== 'SET') {
       this.skip('OR', 'REPLACE', 'IGNORE', 'INTO', 'TABLE');
       // `DELETE u FROM Users u`
       if (word === 'DELETE' && this.peek(1) === 'FROM') this.at++;
       this.skip('FROM');
-      const kind = word === 'UPDATE' ? 'update' : /^(INSERT|MERGE)$/.test(word) ? 'insert' : 'delete';
-      this.add(kind, from, this.name());
+      const table = this.name();
+      if (word === 'MERGE') this.merge = { from, into: table };
+      this.add(
+        word === 'UPDATE' ? 'update' : /^(INSERT|MERGE)$/.test(word) ? 'insert' : 'delete',
+        from,
+        table,
+      );
     }
+  }
+
+  /** After a word that may run a string or a routine. */
+  private call(word: string, from: number): void {
+    const runsText = /^(DO|EXEC|EXECUTE|SP_EXECUTESQL)$/.test(word);
+    if (runsText) this.skip('(', 'N', 'LANGUAGE', 'PLPGSQL', 'SP_EXECUTESQL');
+    const [start, text] = [this.at, this.tokens[this.at]];
+    if (runsText && text?.isLiteral) {
+      this.take(sqlActsOf(text.value, this.provider, this.routines));
+      // The rest of the string is only known at run time.
+      if (/^[+|]$/.test(this.peek(1))) this.add('unknown', from, null);
+      return;
+    }
+    const known = this.routines.get(this.name().name.toLowerCase());
+    const isCall = word === 'SELECT' ? known !== undefined && this.peek() === '(' : word !== 'DO';
+    this.at = start;
+    if (isCall && known) this.take(known);
+    else if (isCall) this.add('unknown', from, null);
   }
 
   private definition(verb: 'create' | 'drop', from: number): void {
     const found = this.seek((word) => Object.hasOwn(OBJECTS, word));
     const object = found - from < 12 ? OBJECTS[this.tokens[found]?.word ?? ''] : undefined;
-    if (!object) return;
+    if (!object) return this.add('unknown', from, null);
     this.at = found + 1;
     do {
       const named = this.peek() === 'ON' ? { schema: null, name: '' } : this.name();
@@ -181,10 +156,21 @@ class ActReader {
       if (hasTable) this.at = on + 1;
       this.add(`${verb}-${object}`, from, hasTable ? this.name() : null, named.name);
     } while (verb === 'drop' && this.skip(','));
-    if (verb === 'create' && /^(trigger|routine)$/.test(object)) this.skipBody();
+    if (verb !== 'create' || !/^(trigger|routine)$/.test(object)) return;
+    const [start, name] = [this.at, this.acts.at(-1)?.name ?? ''];
+    this.skipBody();
+    if (object === 'routine') this.routines.set(name.toLowerCase(), this.actsOfBody(start));
   }
 
-  /** The statements inside a trigger or routine do not run now. */
+  private actsOfBody(start: number): SqlAct[] {
+    const tokens = this.tokens.slice(start, this.at);
+    const quoted = tokens.find(({ isLiteral }, at) => isLiteral && tokens[at - 1]?.word === 'AS');
+    return quoted
+      ? sqlActsOf(quoted.value, this.provider, this.routines)
+      : new ActReader(tokens, this.provider, this.routines).acts;
+  }
+
+  /** The statements inside a trigger or routine do not run when it is created. */
   private skipBody(): void {
     if (dialectOf(this.provider).bodyFillsBatch) {
       while (this.at < this.tokens.length && this.peek() !== 'GO') this.at++;
@@ -226,7 +212,8 @@ class ActReader {
           table,
           this.name().name,
         );
-      }
+      } else if (verb === 'TRUNCATE') this.add('delete', from, table);
+      else this.add('unknown', from, null);
       // SQL Server needs no semicolon, so there the next statement may start at any word.
       this.at = this.seek(
         (word) => word === ',' || (dialectOf(this.provider).hasBatches && STARTS.test(word)),
@@ -235,13 +222,7 @@ class ActReader {
   }
 }
 
-/** Looks inside `DO` blocks and executed strings, and not inside the bodies of triggers and routines. */
-export function sqlActsOf(sql: string, provider: Provider): SqlAct[] {
-  return new ActReader(tokensOf(sql, provider), provider).acts;
-}
-
-/** Whether SQL, or any other code, has this name as a word of its own. */
-export function mentions(text: string, name: string): boolean {
-  const word = name.replace(/[^\p{L}\p{N}_]/gu, (sign) => `\\u{${(sign.codePointAt(0) ?? 0).toString(16)}}`);
-  return new RegExp(String.raw`(?:^|[^\p{L}\p{N}_]|\\[nt])${word}(?![\p{L}\p{N}_])`, 'iu').test(text);
+/** Looks inside `DO` blocks, executed strings and the `routines` that it calls, to which it adds those that it creates. */
+export function sqlActsOf(sql: string, provider: Provider | null, routines: Routines = new Map()): SqlAct[] {
+  return new ActReader(tokensOf(sql, provider), provider, routines).acts;
 }

@@ -4,7 +4,7 @@ import type { Provider } from './providers.js';
 const COMMENTS = String.raw`--[^\n]*|/\*[^]*?\*/`;
 
 /** Matches the comments, literals and quoted names of a provider's SQL. */
-export function notCodePattern(provider: Provider): string {
+export function notCodePattern(provider: Provider | null): string {
   return `${COMMENTS}|${dialectOf(provider).quoted}`;
 }
 

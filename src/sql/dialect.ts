@@ -11,6 +11,8 @@ export interface ProviderSigns {
   readonly assembly: RegExp;
   /** A model-level call in a snapshot. Annotations on keys and indexes will not do: any provider may carry them. */
   readonly snapshot: RegExp;
+  /** Where a snapshot has the marks of several providers, the one with the most weight has it. */
+  readonly snapshotWeight: number;
 }
 
 /** Gives statements that run `statement` only while `condition` holds. */
@@ -62,6 +64,8 @@ export interface Dialect {
   readonly commitsAtSchemaChange: boolean;
   /** To change a column or a constraint, EF Core copies the table into a new one, made from the migration's Designer. */
   readonly rebuildsTables: boolean;
+  /** For an engine that does not hold values to their column's type: whether a change of type leaves them as they are. */
+  readonly keepsValues: ((from: string, to: string) => boolean) | null;
   /** A new required column with no default gets a blank value in the existing rows. */
   readonly fillsRequiredColumns: boolean;
 

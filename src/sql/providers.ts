@@ -4,13 +4,10 @@ import { postgres } from './dialects/postgres.js';
 import { sqlite } from './dialects/sqlite.js';
 import { sqlserver } from './dialects/sqlserver.js';
 
-/**
- * The providers, by the name that configs, backups and JSON give them. Where the signs of several fit, the first
- * wins, so SQLite, whose snapshots have only their column types to show, stays last.
- */
+/** The providers, by the name that configs, backups and JSON give them. */
 const DIALECTS = {
-  PostgreSQL: postgres,
   SqlServer: sqlserver,
+  PostgreSQL: postgres,
   MySql: mysql,
   Sqlite: sqlite,
 };
@@ -19,9 +16,11 @@ export type Provider = keyof typeof DIALECTS;
 
 export const PROVIDERS = Object.keys(DIALECTS) as readonly Provider[];
 
-/** SQL of a provider that was not detected is read as SQL Server's, the most common one. */
+/** The most common provider's, except that no routine's body hides the statements after it. */
+const UNDETECTED: Dialect = { ...sqlserver, bodyFillsBatch: false };
+
 export function dialectOf(provider: Provider | null): Dialect {
-  return provider === null ? sqlserver : DIALECTS[provider];
+  return provider === null ? UNDETECTED : DIALECTS[provider];
 }
 
 export function providersWith(test: (signs: ProviderSigns) => boolean): Provider[] {

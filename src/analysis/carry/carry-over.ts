@@ -8,12 +8,13 @@ import { EMPTY_MODEL } from '../../model/model.js';
 import type { Model } from '../../model/model.js';
 import { dialectOf } from '../../sql/providers.js';
 import type { Provider } from '../../sql/providers.js';
+import { accountOf } from '../account/account.js';
+import { changesOf } from '../account/changes-of.js';
 import { objectKey, pathOf } from '../changes.js';
 import type { Change } from '../changes.js';
 import { itemisedChanges } from '../diff.js';
-import { changesOf, effectOf, Reach } from '../effects.js';
+import { Reach } from '../reach.js';
 import { createdTwice } from '../stale-designer.js';
-import { rebuildsOnSqlite, stepsOf } from '../steps.js';
 import { combine, passagesNaming } from './combine.js';
 import type { Obstacle } from './combine.js';
 import { tablesWithOwnRows } from './edits.js';
@@ -104,18 +105,19 @@ function obstaclesInFiles({ old, provider }: CarryInput): Obstacle[] {
         obstacles.push({ passage, why: 'Another migration has a variable of the same name.' });
     });
   }
-  // SQLite's rebuilds happen at the end of a migration, so SQL that followed one would come before it.
+  // Rebuilds happen at the end of a migration, so SQL that followed one would come before it.
   old.forEach((source, at) => {
     const later = old
       .slice(at + 1)
       .flatMap(upOf)
       .filter(({ operation }) => !operation);
-    for (const { table } of dialectOf(provider).rebuildsTables
-      ? stepsOf(source.up, provider).filter(rebuildsOnSqlite)
-      : []) {
+    for (const { table } of accountOf(source.up, provider).steps.filter((step) => step.rebuildsTable)) {
       const users = passagesNaming(later, { kind: 'alter-table', table: table ?? '' });
       obstacles.push(
-        ...users.map((passage) => ({ passage, why: `It must run after SQLite has rebuilt ${table ?? ''}.` })),
+        ...users.map((passage) => ({
+          passage,
+          why: `It must run after ${dialectOf(provider).title} has rebuilt ${table ?? ''}.`,
+        })),
       );
     }
   });
@@ -144,16 +146,19 @@ const isLoss = ({ kind }: Change): boolean => kind === 'drop-table' || kind === 
 export function newLosses(
   operations: readonly Operation[],
   old: readonly Operation[],
+  provider: Provider | null,
   allowed: readonly Change[] = [],
 ): Change[] {
-  const oldChanges = old.flatMap(changesOf);
+  const changesIn = (list: readonly Operation[]): Change[] =>
+    accountOf(list, provider).steps.flatMap(({ changes }) => changes);
+  const oldChanges = changesIn(old);
   const lost = new Reach([...oldChanges, ...allowed].filter(isLoss));
   const renames = new Map(
     oldChanges
       .filter(({ kind }) => kind.startsWith('rename-'))
       .map((change) => [objectKey(change), change.newName]),
   );
-  return operations.flatMap(changesOf).filter((change) => {
+  return changesIn(operations).filter((change) => {
     const newName = renames.get(objectKey(change));
     const renamed =
       newName === undefined
@@ -202,16 +207,16 @@ function foldableIn(old: readonly MigrationSource[]): Change[] {
 
 /** Makes one migration of what EF Core generates now and what people wrote into the old ones. */
 export function carryOver(input: CarryInput): CarriedOver {
-  const { old, before, fresh, now } = input;
+  const { old, before, fresh, now, provider } = input;
   const oldUp = old.flatMap(({ up }) => up);
   const own = itemisedChanges(before.from, before.to);
   const since = itemisedChanges(before.to, now.to);
   const twice = createdTwice(
     itemisedChanges(EMPTY_MODEL, now.from),
     old.map(({ up }) =>
-      effectOf(
-        '',
+      accountOf(
         up.filter(({ kind }) => kind !== 'Sql'),
+        provider,
       ),
     ),
   );
@@ -237,8 +242,11 @@ export function carryOver(input: CarryInput): CarriedOver {
             operation?.kind.startsWith('Rename') && new Reach(changesOf(operation)).has(loss),
         );
     const obstacles = [
-      ...[...inFiles, ...up.obstacles, ...down.obstacles, ...obstaclesOnNewStart(input, operations)],
-      ...newLosses(operations, oldUp, since).map((loss) => ({
+      ...inFiles,
+      ...up.obstacles,
+      ...down.obstacles,
+      ...obstaclesOnNewStart(input, operations),
+      ...newLosses(operations, oldUp, provider, since).map((loss) => ({
         passage: renameOf(loss),
         why: `One migration would drop ${pathOf(loss)} and its data, which nothing drops now.`,
       })),

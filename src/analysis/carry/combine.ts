@@ -2,10 +2,11 @@ import { isPresent } from '../../base/collections.js';
 import type { Operation } from '../../model/migration/operations.js';
 import type { Passage } from '../../model/migration/source.js';
 import type { Model } from '../../model/model.js';
-import { mentions } from '../../sql/acts.js';
+import { mentions } from '../../sql/tokens.js';
+import { changesOf } from '../account/changes-of.js';
 import { ownerKey, pathOf, subjectOf, verbOf } from '../changes.js';
 import type { Change } from '../changes.js';
-import { changesOf, Reach } from '../effects.js';
+import { Reach } from '../reach.js';
 import { hasEdits } from './edits.js';
 
 export interface Obstacle {

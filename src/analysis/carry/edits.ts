@@ -2,10 +2,10 @@
 import { groupBy } from '../../base/collections.js';
 import type { ColumnDefinition, Operation } from '../../model/migration/operations.js';
 import type { Model } from '../../model/model.js';
+import { changesOf } from '../account/changes-of.js';
 import { inTable, ownerKey, subjectOf } from '../changes.js';
 import type { Change } from '../changes.js';
-import { changesOf } from '../effects.js';
-import type { Reach } from '../effects.js';
+import type { Reach } from '../reach.js';
 
 /** What EF Core puts in the existing rows of a new required column. */
 const BLANK =

@@ -1,7 +1,8 @@
 import type { Operation } from '../../model/migration/operations.js';
 import type { Model } from '../../model/model.js';
 import type { Provider } from '../../sql/providers.js';
-import { pathOfStep, stepsOf } from '../steps.js';
+import { accountOf } from '../account/account.js';
+import { pathOfStep } from '../account/step.js';
 
 const keyOf = (name: string | null): string => name?.toLowerCase() ?? '';
 
@@ -45,8 +46,8 @@ export function structuralFaults(
 ): string[] {
   const structure = new Structure(start);
   const faults: string[] = [];
-  for (const step of stepsOf(operations, provider)) {
-    const { kind, schema, table, name, newName, operation } = step;
+  for (const step of accountOf(operations, provider).steps) {
+    const { kind, schema, table, name, newName, operation, reads } = step;
     if (table === null) continue;
     const columns = structure.get(schema, table);
     const fault = (words: string, column: string | null = null): void => {
@@ -74,20 +75,14 @@ export function structuralFaults(
       if (kind === 'rename-column' && columns.has(keyOf(newName)))
         fault('is added although it is already there', newName);
       if (kind !== 'drop-column') columns.add(keyOf(newName ?? name));
-    } else if (operation.kind === 'CreateIndex' || operation.kind === 'AddForeignKey') {
-      for (const column of operation.columns.filter((used) => !columns.has(keyOf(used))))
+    } else if (kind === 'create-index' || kind === 'add-foreign-key') {
+      const used = reads.flatMap((read) => (read.as === 'columns' ? read.columns : []));
+      for (const column of used.filter((own) => !columns.has(keyOf(own))))
         fault('is used although it is not there', column);
     }
-    const keys =
-      operation.kind === 'CreateTable'
-        ? operation.foreignKeys
-        : operation.kind === 'AddForeignKey'
-          ? [operation]
-          : [];
-    for (const key of keys.filter(
-      ({ principalSchema, principalTable }) => !structure.get(principalSchema, principalTable),
-    ))
-      fault(`points at ${key.principalTable}, which is not there`);
+    for (const read of reads)
+      if (read.as === 'principal' && !structure.get(read.schema, read.table))
+        fault(`points at ${read.table}, which is not there`);
   }
   for (const { schema, name: table, columns } of end.tables) {
     for (const name of [...(structure.get(schema, table) ?? [])].filter(

@@ -7,9 +7,10 @@ import type { Model } from '../../model/model.js';
 import { readOutline } from '../../model/outline/outline.js';
 import type { BlockCache } from '../../model/snapshot/block-cache.js';
 import { readModel } from '../../model/snapshot/read-model.js';
+import { changesOf } from '../account/changes-of.js';
 import { subjectOf, verbOf } from '../changes.js';
 import { itemisedChanges } from '../diff.js';
-import { changesOf, Reach, unexplained } from '../effects.js';
+import { Reach, unexplained } from '../reach.js';
 import { compareUsings, mergeSnapshots } from './merge-snapshots.js';
 import { writeList } from './write-parts.js';
 
@@ -83,11 +84,10 @@ export class Replay {
       parent === null ? EMPTY_MODEL : await this.modelOf(parent),
       await this.modelOf(designer),
     );
-    const stray = unexplained(changes, up);
+    const made = up.flatMap(changesOf);
+    const stray = unexplained(changes, made);
     const reach = new Reach(changes);
-    const unseen = up
-      .flatMap(changesOf)
-      .filter((change) => subjectOf(change) !== 'seed-row' && !reach.has(change));
+    const unseen = made.filter((change) => subjectOf(change) !== 'seed-row' && !reach.has(change));
     return 1000 * (unseen.length + stray.filter((change) => verbOf(change) === 'drop').length) + stray.length;
   }
 

@@ -2,10 +2,10 @@
 import { groupBy, isPresent } from '../../base/collections.js';
 import { keyOfObject, pathOfObject, tableKeyOf } from '../../model/database-schema.js';
 import type { Rows, SchemaObject, SchemaSubject } from '../../model/database-schema.js';
-import { mentions } from '../../sql/acts.js';
 import { nameIn, tableIn, textIn } from '../../sql/names.js';
 import { dialectOf } from '../../sql/providers.js';
 import type { Provider } from '../../sql/providers.js';
+import { mentions } from '../../sql/tokens.js';
 import type { SchemaDifference } from '../schema-diff.js';
 
 /** A database's objects, and its rows by table key. */

@@ -1,36 +1,37 @@
 /** The raw SQL of the migrations that a squash replaces, as far as its text tells. */
 import type { Operation } from '../../model/migration/operations.js';
-import { sqlActsOf } from '../../sql/acts.js';
-import { sqlCode } from '../../sql/code.js';
 import type { Provider } from '../../sql/providers.js';
 import { statementsOf } from '../../sql/script.js';
-import { sameName, stepsOf } from '../steps.js';
+import { accountOf, accountOfSql, isOfModel } from '../account/account.js';
+import { changesRows, isOutOfSight, sameName } from '../account/step.js';
+import type { GivenOperation, Step } from '../account/step.js';
 
 export const rawSqlIn = (operations: readonly Operation[]): string[] =>
   operations.flatMap((operation) =>
     operation.kind === 'Sql' && operation.sql !== null ? [operation.sql] : [],
   );
 
+function understoodIn(sql: string, provider: Provider): Step<GivenOperation>[] {
+  return accountOfSql([sql], provider).steps.filter(({ kind }) => kind !== 'none' && kind !== 'unknown');
+}
+
 /** Whether SQL only changes rows that are already there, and so has nothing to do in a new database. */
 export function isRepair(sql: string, provider: Provider): boolean {
-  const acts = sqlActsOf(sql, provider);
-  const copies = /\bSELECT\b[^]*\bFROM\b/i.test(sqlCode(sql, provider));
+  const steps = understoodIn(sql, provider);
   return (
-    acts.length > 0 &&
-    acts.every(({ kind }) => kind === 'update' || kind === 'delete' || (kind === 'insert' && copies))
+    steps.length > 0 &&
+    steps.every((step) => changesRows(step) && (step.kind !== 'insert' || step.reads.length > 0))
   );
 }
 
 /** Whether raw SQL, or code that we cannot read, may have made or changed something of this name. */
-export function isByRawSql(operations: readonly Operation[], provider: Provider): (name: string) => boolean {
-  const raw = operations.filter(({ kind }) => kind === 'Sql' || kind === 'Unknown');
-  if (
-    raw.some((operation) =>
-      operation.kind === 'Sql' ? operation.sql === null : operation.text.includes('migrationBuilder'),
-    )
-  )
-    return () => true;
-  const acts = stepsOf(raw, provider).filter(({ kind }) => !/^(insert|update|delete)$/.test(kind));
+export function isByRawSql(
+  operations: readonly Operation[],
+  provider: Provider | null,
+): (name: string) => boolean {
+  const { steps } = accountOf(operations, provider);
+  if (steps.some(isOutOfSight)) return () => true;
+  const acts = steps.filter((step) => !isOfModel(step.operation) && !changesRows(step));
   return (name) =>
     acts.some((act) =>
       [act.name, act.newName, act.name === null ? act.table : null].some((own) => sameName(own, name)),
@@ -43,7 +44,7 @@ export function statementsToCarry(operations: readonly Operation[], provider: Pr
     .flatMap((sql) => statementsOf(sql, provider))
     .filter((sql) => !isRepair(sql, provider));
   const objectOf = (sql: string): string | undefined => {
-    const [act] = sqlActsOf(sql, provider);
+    const [act] = understoodIn(sql, provider);
     return act && /^(create|drop)-/.test(act.kind)
       ? `${act.kind.replace(/^\w+-/, '')} ${act.name ?? act.table ?? ''}`.toLowerCase()
       : undefined;
@@ -53,7 +54,7 @@ export function statementsToCarry(operations: readonly Operation[], provider: Pr
     const object = objects[at];
     return (
       object === undefined ||
-      (objects.lastIndexOf(object) === at && !sqlActsOf(sql, provider)[0]?.kind.startsWith('drop-'))
+      (objects.lastIndexOf(object) === at && !understoodIn(sql, provider)[0]?.kind.startsWith('drop-'))
     );
   });
 }

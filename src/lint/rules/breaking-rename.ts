@@ -1,4 +1,4 @@
-import { isNewColumn, onOldTables, pathOfStep, sameName } from '../../analysis/steps.js';
+import { onOldTables, pathOfStep, sameName } from '../../analysis/account/step.js';
 import type { Rule } from '../rule.js';
 
 export const breakingRename: Rule = {
@@ -7,7 +7,7 @@ export const breakingRename: Rule = {
   why: 'The release that is still running uses the old name, and fails until it is replaced.',
   check: ({ steps, dialect }) =>
     onOldTables(steps, 'rename-table', 'rename-column')
-      .filter((step) => !isNewColumn(steps, step, step.name))
+      .filter(({ isOnNewColumn }) => !isOnNewColumn)
 
       .filter(({ name, table, newName }) => !dialect.ignoresSchemas || (name ?? table) !== newName)
       // Something else takes the old name, as when a table is swapped for a new one.

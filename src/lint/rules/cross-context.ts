@@ -1,23 +1,10 @@
-import { pathOfStep, sameName } from '../../analysis/steps.js';
-import type { Step } from '../../analysis/steps.js';
+import { pathOfStep, sameName } from '../../analysis/account/step.js';
+import type { Step } from '../../analysis/account/step.js';
 import { uniqueBy } from '../../base/collections.js';
 import type { Model } from '../../model/model.js';
 import type { MigrationHit, Rule } from '../rule.js';
 
 type Place = Pick<Step, 'schema' | 'table'>;
-
-function principalsOf({ operation }: Step): Place[] {
-  const keys =
-    operation.kind === 'CreateTable'
-      ? operation.foreignKeys
-      : operation.kind === 'AddForeignKey'
-        ? [operation]
-        : [];
-  return keys.map(({ principalSchema, principalTable }) => ({
-    schema: principalSchema,
-    table: principalTable,
-  }));
-}
 
 const holds = (model: Model | null, { schema, table }: Place): boolean =>
   model?.tables.some((own) => sameName(own.name, table) && sameName(own.schema ?? '', schema ?? '')) ?? false;
@@ -41,7 +28,7 @@ export const crossContext: Rule = {
         });
       }
       for (const step of steps.filter((own) => !isTheirs(own))) {
-        for (const principal of principalsOf(step).filter(isTheirs)) {
+        for (const principal of step.reads.filter((read) => read.as === 'principal' && isTheirs(read))) {
           hits.push({
             at: step.operation,
             message: `Points a foreign key from ${pathOfStep(step)} at ${pathOfStep(principal)}, which belongs to ${other.name}.`,

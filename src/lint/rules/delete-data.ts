@@ -1,4 +1,4 @@
-import { onOldTables, pathOfStep } from '../../analysis/steps.js';
+import { destroying, pathOfStep } from '../../analysis/account/step.js';
 import type { Rule } from '../rule.js';
 
 export const deleteData: Rule = {
@@ -6,9 +6,9 @@ export const deleteData: Rule = {
   level: 'CRITICAL',
   why: 'The rows are gone for good, with any that cascade from them.',
   check: ({ steps }) =>
-    onOldTables(steps, 'delete').map((step) => ({
+    destroying(steps, 'rows').map((step) => ({
       at: step.operation,
-      message: `Deletes ${step.words === '' || /\b(WHERE|JOIN)\b/.test(step.words) ? 'rows' : 'every row'} from ${pathOfStep(step)}.`,
+      message: `Deletes ${step.words === '' || /\b(WHERE|JOIN|MERGE|PARTITION)\b/.test(step.words) ? 'rows' : 'every row'} from ${pathOfStep(step)}.`,
       fix: 'Check that nothing needs these rows, and keep a copy of them.',
     })),
 };

@@ -1,4 +1,4 @@
-import { isNewColumn, onOldTables, pathOfStep } from '../../analysis/steps.js';
+import { destroying, pathOfStep } from '../../analysis/account/step.js';
 import type { Rule } from '../rule.js';
 
 export const dropColumn: Rule = {
@@ -6,11 +6,9 @@ export const dropColumn: Rule = {
   level: 'CRITICAL',
   why: 'The values are gone for good, and running code that still reads the column fails.',
   check: ({ steps }) =>
-    onOldTables(steps, 'drop-column')
-      .filter((step) => !isNewColumn(steps, step, step.name))
-      .map((step) => ({
-        at: step.operation,
-        message: `Drops ${pathOfStep(step, step.name)} and the data in it.`,
-        fix: 'Release the code that stops reading the column first.',
-      })),
+    destroying(steps, 'column').map((step) => ({
+      at: step.operation,
+      message: `Drops ${pathOfStep(step, step.name)} and the data in it.`,
+      fix: 'Release the code that stops reading the column first.',
+    })),
 };

@@ -1,4 +1,4 @@
-import { onOldTables, pathOfStep } from '../../analysis/steps.js';
+import { destroying, pathOfStep } from '../../analysis/account/step.js';
 import type { Rule } from '../rule.js';
 
 export const dropTable: Rule = {
@@ -6,7 +6,7 @@ export const dropTable: Rule = {
   level: 'CRITICAL',
   why: 'The rows are gone for good, and Down() brings back only an empty table.',
   check: ({ steps }) =>
-    onOldTables(steps, 'drop-table', 'drop-schema').map((step) => ({
+    destroying(steps, 'table', 'schema').map((step) => ({
       at: step.operation,
       message:
         step.kind === 'drop-schema'

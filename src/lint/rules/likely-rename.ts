@@ -1,7 +1,7 @@
-import { onOldTables, pathOfStep, sameName, sameTable } from '../../analysis/steps.js';
+import { onOldTables, pathOfStep, sameName, sameTable } from '../../analysis/account/step.js';
 import { sameItems } from '../../base/collections.js';
 import type { Operation } from '../../model/migration/operations.js';
-import { mentions } from '../../sql/acts.js';
+import { mentions } from '../../sql/tokens.js';
 import type { MigrationHit, Rule } from '../rule.js';
 
 const wordsOf = (name: string | null): string[] =>

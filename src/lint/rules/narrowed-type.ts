@@ -1,5 +1,4 @@
-import { mayNotFit } from '../../analysis/column-types.js';
-import { isNewColumn, onOldTables, pathOfStep } from '../../analysis/steps.js';
+import { destroying, pathOfStep } from '../../analysis/account/step.js';
 import type { ColumnDefinition } from '../../model/migration/operations.js';
 import type { Rule } from '../rule.js';
 
@@ -10,13 +9,10 @@ export const narrowedType: Rule = {
   id: 'narrowed-type',
   level: 'HIGH',
   why: 'Values that do not fit are cut short or rounded, or they make the migration fail.',
-  // SQLite keeps any value in any column.
-  check: ({ steps, dialect }) =>
-    onOldTables(dialect.rebuildsTables ? [] : steps, 'alter-column').flatMap((step) => {
+  check: ({ steps }) =>
+    destroying(steps, 'values').flatMap((step) => {
       const { operation } = step;
-      if (operation.kind !== 'AlterColumn' || isNewColumn(steps, step, step.name)) return [];
-      // From version 8, EF Core gives a discriminator the length of its longest value.
-      if (step.name === 'Discriminator' || !mayNotFit(operation.old, operation.column)) return [];
+      if (operation.kind !== 'AlterColumn') return [];
       return {
         at: operation,
         message: `Changes ${pathOfStep(step, step.name)} from ${describe(operation.old)} to ${describe(operation.column)}.`,

@@ -1,5 +1,5 @@
-import { onOldTables, pathOfStep, sameTable, stepsBefore } from '../../analysis/steps.js';
-import { mentions } from '../../sql/acts.js';
+import { onOldTables, pathOfStep, sameTable, stepsBefore } from '../../analysis/account/step.js';
+import { mentions } from '../../sql/tokens.js';
 import type { Rule } from '../rule.js';
 
 export const nullableToRequired: Rule = {

@@ -1,4 +1,4 @@
-import { onOldTables, pathOfStep } from '../../analysis/steps.js';
+import { onOldTables, pathOfStep } from '../../analysis/account/step.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import type { Rule } from '../rule.js';
 

@@ -1,6 +1,6 @@
+import { onOldTables, pathOfStep } from '../../analysis/account/step.js';
+import type { Step } from '../../analysis/account/step.js';
 import { mayNotFit, sizeOf } from '../../analysis/column-types.js';
-import { onOldTables, pathOfStep } from '../../analysis/steps.js';
-import type { Step } from '../../analysis/steps.js';
 import type { ColumnDefinition } from '../../model/migration/operations.js';
 import { postgres } from '../../sql/dialects/postgres.js';
 import type { Rule } from '../rule.js';

@@ -1,5 +1,5 @@
-import { onOldTables, pathOfStep } from '../../analysis/steps.js';
-import type { Step } from '../../analysis/steps.js';
+import { onOldTables, pathOfStep } from '../../analysis/account/step.js';
+import type { Step } from '../../analysis/account/step.js';
 import type { Rule } from '../rule.js';
 
 const SUPPLIES_VALUE =

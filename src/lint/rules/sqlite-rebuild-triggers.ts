@@ -1,5 +1,5 @@
-import { rebuildsOnSqlite, sameName, sameTable, stepsOf } from '../../analysis/steps.js';
-import type { Step } from '../../analysis/steps.js';
+import { sameName, sameTable } from '../../analysis/account/step.js';
+import type { Step } from '../../analysis/account/step.js';
 import { uniqueBy } from '../../base/collections.js';
 import { sqlite } from '../../sql/dialects/sqlite.js';
 import type { Rule } from '../rule.js';
@@ -29,14 +29,13 @@ export const sqliteRebuildTriggers: Rule = {
   why: 'EF Core rebuilds a SQLite table at the end of the migration, and its triggers go with the old one.',
   only: sqlite,
   async check({ steps, entry, all }) {
-    const rebuilds = steps.filter(rebuildsOnSqlite);
+    const rebuilds = steps.filter(({ rebuildsTable }) => rebuildsTable);
     if (rebuilds.length === 0) return [];
     let triggers: Step[] = [];
     for (const earlier of all.entries.slice(0, all.entries.indexOf(entry))) {
-      const up = (await earlier.code())?.migration.up ?? [];
-      const done = stepsOf(up, all.context.provider);
+      const done = (await earlier.code())?.account.steps ?? [];
       triggers = triggersAfter(triggers, done).filter(
-        (trigger) => !done.some((step) => rebuildsOnSqlite(step) && sameTable(step, trigger)),
+        (trigger) => !done.some((step) => step.rebuildsTable && sameTable(step, trigger)),
       );
     }
     triggers = triggersAfter(triggers, steps);

@@ -1,7 +1,6 @@
 import { ownerKey, pathOf } from '../../analysis/changes.js';
 import { designerGaps } from '../../analysis/designer-gaps.js';
 import type { Gap } from '../../analysis/designer-gaps.js';
-import { changesOf } from '../../analysis/effects.js';
 import { groupBy } from '../../base/collections.js';
 import { listOf } from '../../base/text.js';
 import type { ContextHit, Rule } from '../rule.js';
@@ -26,7 +25,7 @@ export const staleDesigner: Rule = {
     )) {
       const entry = entries[at];
       if (!entry) continue;
-      const changed = new Set((await entry.code())?.migration.up.flatMap(changesOf).map(ownerKey));
+      const changed = new Set((await entry.code())?.account.modelChanges.map(ownerKey));
       const isNear = ({ object }: Gap): boolean => changed.has(ownerKey(object));
       const gaps = found.toSorted((a, b) => Number(isNear(b)) - Number(isNear(a)));
       const faults = [...groupBy(gaps, ({ fault }) => fault)].map(

@@ -1,6 +1,6 @@
-import { onOldTables, pathOfStep, sameName, sameTable } from '../../analysis/steps.js';
-import type { Step } from '../../analysis/steps.js';
-import { mentions } from '../../sql/acts.js';
+import { onOldTables, pathOfStep, sameName, sameTable } from '../../analysis/account/step.js';
+import type { Step } from '../../analysis/account/step.js';
+import { mentions } from '../../sql/tokens.js';
 import type { Rule } from '../rule.js';
 
 function isUnique({ operation, words }: Step): boolean {

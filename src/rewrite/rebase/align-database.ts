@@ -1,5 +1,5 @@
+import { accountOf } from '../../analysis/account/account.js';
 import { Replay } from '../../analysis/merge/designers.js';
-import { rebuildsOnSqlite, stepsOf } from '../../analysis/steps.js';
 import { EfcoreError } from '../../base/errors.js';
 import { decode, encode } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
@@ -11,7 +11,6 @@ import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { MigrationState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { readMigration } from '../../model/migration/read-migration.js';
-import { dialectOf } from '../../sql/providers.js';
 import { textReader } from '../../workspace/files.js';
 import {
   applyPending,
@@ -119,11 +118,8 @@ async function designersForCatchUp(
         (await readMigration(textReader(root)(code?.path ?? '') ?? '', { file: code?.path })).up,
     ),
   );
-  if (
-    !dialectOf(db.context.provider).rebuildsTables ||
-    !ups.some((up) => stepsOf(up, db.context.provider).some(rebuildsOnSqlite))
-  )
-    return null;
+  const { steps } = accountOf(ups.flat(), db.context.provider);
+  if (!steps.some(({ rebuildsTable }) => rebuildsTable)) return null;
 
   const replay = new Replay();
   const writes = new Map<string, Buffer>();

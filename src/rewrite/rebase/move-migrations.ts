@@ -110,6 +110,7 @@ export async function moveMigrations(
   const losses = newLosses(
     up,
     plan.old.flatMap((source) => source.up),
+    db.context.provider,
   );
   if (losses.length > 0) {
     throw new EfcoreError(

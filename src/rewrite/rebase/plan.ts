@@ -72,7 +72,7 @@ async function repairsFor(
   if (first < 0) return new Map();
 
   const chain = {
-    ...new ChainReader(new CachedReader()).chainOf(null, others),
+    ...new ChainReader(new CachedReader(), context.provider).chainOf(null, others),
     snapshot: () => modelOfText(snapshot),
   };
   const ups = await Promise.all(

@@ -60,6 +60,7 @@ async function modelAfter(
   all: readonly StoredMigration[],
   at: number,
   shell: string,
+  provider: Provider,
 ): Promise<string> {
   const migration = all[at];
   if (!migration) return withEmptyModel(shell);
@@ -71,7 +72,9 @@ async function modelAfter(
       'Squash all the migrations, with no --from or --to.',
     );
   const repaired = (
-    await repairDesigners(new ChainReader(new CachedReader()).chainOf(here.snapshot, all), all, [at])
+    await repairDesigners(new ChainReader(new CachedReader(), provider).chainOf(here.snapshot, all), all, [
+      at,
+    ])
   ).get(migration.designer.path);
   return withModelOf(shell, repaired ? decode(repaired).text : await textOf(migration.designer));
 }
@@ -158,8 +161,8 @@ export function planSquash(
       id: lastId.slice(0, -nameOfId(lastId).length) + name,
       earlier: all.slice(0, first).map(({ id }) => id),
       last: all[first - 1]?.id,
-      snapshot: await modelAfter(onBranch, all, first - 1, shell),
-      target: last === all.length - 1 ? null : await modelAfter(onBranch, all, last, shell),
+      snapshot: await modelAfter(onBranch, all, first - 1, shell, provider),
+      target: last === all.length - 1 ? null : await modelAfter(onBranch, all, last, shell, provider),
       branches: await branchesToRebase(session, onBranch),
     };
   });

@@ -13,6 +13,7 @@ export const mysql: Dialect = {
     publishers: ['Pomelo', 'MySql'],
     assembly: /MySql/i,
     snapshot: /MySqlModelBuilderExtensions|"Relational:MaxIdentifierLength",\s*64\b/i,
+    snapshotWeight: 2,
   },
 
   jsonType: 'json',
@@ -46,6 +47,7 @@ export const mysql: Dialect = {
   ignoresSchemas: false,
   commitsAtSchemaChange: true,
   rebuildsTables: false,
+  keepsValues: null,
   fillsRequiredColumns: true,
 
   isFile: false,

@@ -10,6 +10,7 @@ export const postgres: Dialect = {
     publishers: ['Npgsql'],
     assembly: /Npgsql/i,
     snapshot: /NpgsqlModelBuilderExtensions|"Npgsql:ValueGenerationStrategy"/,
+    snapshotWeight: 4,
   },
 
   jsonType: 'jsonb',
@@ -46,6 +47,7 @@ export const postgres: Dialect = {
   ignoresSchemas: false,
   commitsAtSchemaChange: false,
   rebuildsTables: false,
+  keepsValues: null,
   fillsRequiredColumns: false,
 
   isFile: false,

@@ -1,6 +1,20 @@
 import type { Dialect } from '../dialect.js';
 import { BACKTICKS, BRACKETS, quoteName, quoteText, STANDARD_QUOTES } from '../quoting.js';
 
+function affinityOf(type: string): 'integer' | 'text' | 'blob' | 'real' | 'numeric' {
+  if (/int/i.test(type)) return 'integer';
+  if (/char|clob|text|string/i.test(type)) return 'text';
+  if (/blob|^$/i.test(type)) return 'blob';
+  return /real|floa|doub/i.test(type) ? 'real' : 'numeric';
+}
+
+/** No length or precision is enforced. But a column of numbers turns '007' into 7, and a real one rounds large integers. */
+function keepsValues(from: string, to: string): boolean {
+  const [old, now] = [affinityOf(from), affinityOf(to)];
+  if (old === now || old === 'blob') return true;
+  return old === 'text' ? now === 'blob' : now !== 'real';
+}
+
 export const sqlite: Dialect = {
   title: 'SQLite',
   signs: {
@@ -10,6 +24,7 @@ export const sqlite: Dialect = {
     publishers: ['Microsoft', 'SQLitePCLRaw'],
     assembly: /Sqlite/i,
     snapshot: /HasColumnType\(\s*"(?:INTEGER|TEXT)"/,
+    snapshotWeight: 1,
   },
 
   jsonType: 'TEXT',
@@ -35,6 +50,7 @@ export const sqlite: Dialect = {
   ignoresSchemas: true,
   commitsAtSchemaChange: false,
   rebuildsTables: true,
+  keepsValues,
   fillsRequiredColumns: false,
 
   isFile: true,

@@ -12,6 +12,7 @@ export const sqlserver: Dialect = {
     publishers: ['Microsoft'],
     assembly: /SqlServer/i,
     snapshot: /SqlServerModelBuilderExtensions|"SqlServer:ValueGenerationStrategy"/,
+    snapshotWeight: 3,
   },
 
   jsonType: 'nvarchar(max)',
@@ -42,6 +43,7 @@ export const sqlserver: Dialect = {
   ignoresSchemas: false,
   commitsAtSchemaChange: false,
   rebuildsTables: false,
+  keepsValues: null,
   fillsRequiredColumns: false,
 
   isFile: false,

@@ -1,9 +1,10 @@
-import { getOrAdd } from '../base/collections.js';
-import type { Operation } from '../model/migration/operations.js';
-import { mentions } from '../sql/acts.js';
-import { objectKey, ownerKey, subjectOf, verbOf } from './changes.js';
-import type { Change } from './changes.js';
-import { changesOf } from './effects.js';
+import { getOrAdd, groupBy } from '../../base/collections.js';
+import type { Operation } from '../../model/migration/operations.js';
+import { mentions } from '../../sql/tokens.js';
+import { objectKey, ownerKey, subjectOf, verbOf } from '../changes.js';
+import type { Change } from '../changes.js';
+import { isOfModel } from './account.js';
+import type { Account } from './account.js';
 
 /** The last thing that a migration did to a table, column, key, index or constraint. */
 export interface Entry {
@@ -15,8 +16,8 @@ export interface Entry {
   readonly by: number;
 }
 
-/** Follows the operations of one migration after another, to know what the database holds after each. */
-export class Ledger {
+/** Follows the account of one migration after another, to know what the database holds after each. */
+export class SchemaTracker {
   private readonly tables = new Map<string, Map<string, Entry>>();
 
   /** By the table's key, then by the object's. */
@@ -28,14 +29,14 @@ export class Ledger {
     return this.tables.get(ownerKey(change))?.get(objectKey(change));
   }
 
-  apply(operation: Operation, by: number): void {
-    // Raw SQL and unknown code may do anything to what they name, and conditional code may not run.
-    if (operation.kind === 'Sql' || operation.kind === 'Unknown' || operation.conditions.length > 0) {
-      this.forget(operation.text);
-      return;
-    }
-    for (const change of changesOf(operation)) {
-      if (change.table !== undefined && subjectOf(change) !== 'seed-row') this.note(change, operation, by);
+  apply({ steps }: Account, by: number): void {
+    for (const [operation, own] of groupBy(steps, (step) => step.operation)) {
+      // Raw SQL and other code may do anything to what they name, and conditional code may not run.
+      if (!isOfModel(operation) || operation.conditions.length > 0) this.forget(operation.text);
+      else
+        for (const change of own.flatMap(({ changes }) => changes))
+          if (change.table !== undefined && subjectOf(change) !== 'seed-row')
+            this.note(change, operation, by);
     }
   }
 

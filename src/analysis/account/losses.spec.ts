@@ -1,5 +1,6 @@
-import { readMigration } from '../model/migration/read-migration';
-import { lossesOf } from './destructive';
+import { readMigration } from '../../model/migration/read-migration';
+import { accountOf } from './account';
+import { describeLosses } from './losses';
 
 const alter = (from, to) => `b.AlterColumn<string>("A", "T", type: "${to}", oldType: "${from}");`;
 
@@ -16,13 +17,16 @@ it.each([
   [alter('varchar(5)', 'nvarchar(max)'), null],
   [alter('int', 'bigint'), null],
   ['b.DropIndex("I", "T");', null],
+  ['b.DropSequence("S");', 'drops sequence S'],
+  ['b.Sql("DROP SEQUENCE s");', 'DROP SEQUENCE'],
+  ['throw new NotSupportedException("No way back");', 'stops it: throw new NotSupportedException'],
   [
     `b.Sql("ALTER TABLE a ADD FOREIGN KEY (b) REFERENCES c ON DELETE CASCADE; SELECT 'DROP TABLE x' -- delete");`,
     null,
   ],
 ])('judges %s', async (code, loss) => {
   const { up } = await readMigration(`class M : Migration { void Up(B b) {\n${code} } }`);
-  expect(lossesOf(up, 'PostgreSQL')).toEqual(
+  expect(describeLosses(accountOf(up, 'PostgreSQL').steps)).toEqual(
     loss ? [{ line: 2, description: expect.stringContaining(loss) }] : [],
   );
 });

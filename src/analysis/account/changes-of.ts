@@ -1,6 +1,7 @@
-import type { ForeignKeyDefinition, KeyDefinition, Operation } from '../model/migration/operations.js';
-import { inTable, objectKey, ownerKey, subjectOf } from './changes.js';
-import type { Change, ChangeKind } from './changes.js';
+import type { ForeignKeyDefinition, KeyDefinition, OperationBody } from '../../model/migration/operations.js';
+import { inTable } from '../changes.js';
+import type { Change, ChangeKind } from '../changes.js';
+import type { Action, StepKind } from './step.js';
 
 function keyChange(kind: ChangeKind, place: Partial<Change>, { name, columns }: KeyDefinition): Change {
   return { kind, ...place, name, columns };
@@ -12,7 +13,7 @@ function foreignKeyChange(place: Partial<Change>, key: ForeignKeyDefinition): Ch
 }
 
 /** Operations whose whole effect is on the one object that they name. */
-const PLAIN: Partial<Record<Operation['kind'], ChangeKind>> = {
+const PLAIN: Partial<Record<OperationBody['kind'], ChangeKind>> = {
   DropTable: 'drop-table',
   AlterTable: 'alter-table',
   AddColumn: 'add-column',
@@ -30,7 +31,8 @@ const PLAIN: Partial<Record<Operation['kind'], ChangeKind>> = {
   DropSequence: 'drop-sequence',
 };
 
-export function changesOf(operation: Operation): Change[] {
+/** What one of EF Core's operations changes. Raw SQL and other code have no entry in the model, and give nothing. */
+export function changesOf(operation: OperationBody): Change[] {
   const schema = 'schema' in operation ? operation.schema : null;
   const table = 'table' in operation ? operation.table : null;
   const place = table !== null ? inTable({ schema, name: table }) : schema !== null ? { schema } : {};
@@ -87,49 +89,24 @@ export function changesOf(operation: Operation): Change[] {
   }
 }
 
-/** What a migration's `Up()` does to the model. */
-export interface Effect {
-  readonly id: string;
-  readonly changes: readonly Change[];
-  /** False when it may do more: it is empty or unreadable, or holds raw SQL or calls that we do not know. */
-  readonly complete: boolean;
-}
+const ROW_CHANGES: Partial<Record<StepKind, ChangeKind>> = {
+  insert: 'add-seed-row',
+  update: 'alter-seed-row',
+  delete: 'drop-seed-row',
+};
 
-export function effectOf(id: string, up: readonly Operation[]): Effect {
-  return {
-    id,
-    changes: up.flatMap(changesOf),
-    complete: up.length > 0 && up.every(({ kind }) => kind !== 'Sql' && kind !== 'Unknown'),
-  };
-}
-
-/** The objects that some changes reach. A table that is added, dropped or renamed reaches all that is in it. */
-export class Reach {
-  private readonly objects = new Set<string>();
-  private readonly tables = new Set<string>();
-
-  constructor(changes: readonly Change[]) {
-    for (const change of changes) {
-      const { kind, newName, newSchema } = change;
-      this.objects.add(Reach.keyOf(change));
-      if (/^(add|drop|rename)-table$/.test(kind)) this.tables.add(ownerKey(change));
-      if (kind === 'rename-table') this.tables.add(ownerKey({ kind, schema: newSchema, table: newName }));
-      if (kind === 'rename-column') this.objects.add(objectKey({ ...change, name: newName }));
-    }
-  }
-
-  /** Operations do not always say which seed row they mean, so a table's rows count as one object. */
-  private static keyOf(change: Change): string {
-    return objectKey(subjectOf(change) === 'seed-row' ? { ...change, name: undefined } : change);
-  }
-
-  has(change: Change): boolean {
-    return this.objects.has(Reach.keyOf(change)) || this.tables.has(ownerKey(change));
-  }
-}
-
-/** The changes between two models that none of the operations accounts for. Model settings need no operation. */
-export function unexplained(changes: readonly Change[], operations: readonly Operation[]): Change[] {
-  const reach = new Reach(operations.flatMap(changesOf));
-  return changes.filter((change) => subjectOf(change) !== 'model' && !reach.has(change));
+/** What one act of raw SQL changes, in the same terms. */
+export function changesOfAct({ kind, schema, table, name, newName }: Action): Change[] {
+  if (/^(unknown|none)$|other$/.test(kind)) return [];
+  return [
+    {
+      kind:
+        ROW_CHANGES[kind] ??
+        (kind.replace('create-', 'add-').replace('constraint', 'check-constraint') as ChangeKind),
+      ...(schema !== null && { schema }),
+      ...(table !== null && { table }),
+      ...(name !== null && { name }),
+      ...(newName !== null && { newName }),
+    },
+  ];
 }
