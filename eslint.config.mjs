@@ -1,31 +1,67 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const waysIn = ['plugin', 'executors', 'generators', 'cli', 'mcp'];
-const outside = ['workspace', 'git', 'dotnet', 'database', 'backup'];
+import architecture from './tools/eslint/architecture.cjs';
 
-/** Imports point down the list in docs/architecture.md. */
-function layer(folders, forbidden, packages = []) {
-  return {
-    files: folders.map((folder) => `src/${folder}/**/*.ts`),
-    ignores: ['**/*.spec.ts'],
-    rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [
-            { regex: `^(\\.\\./)+(${forbidden.join('|')})/`, message: 'See docs/architecture.md.' },
-            { group: ['nx', 'nx/*', '@nx/*', ...packages], message: 'See docs/architecture.md.' },
-          ],
-        },
-      ],
-    },
-  };
-}
+const root = join(import.meta.dirname, 'src');
 
-const io = ['node:fs', 'node:fs/*', 'node:child_process', 'execa', 'simple-git'];
+/** The table in docs/architecture.md. A folder imports only from the rows below its own. */
+const stack = [
+  ['index.ts', 'cli'],
+  ['plugin', 'executors', 'generators', 'mcp'],
+  ['dispatch'],
+  ['report'],
+  ['commands'],
+  ['rewrite', 'setup'],
+  ['lint', 'rehearsal'],
+  ['deployment'],
+  ['branches'],
+  ['dotnet', 'database', 'backup'],
+  ['workspace'],
+  ['git'],
+  ['analysis'],
+  ['model'],
+  ['sql'],
+  ['contract', 'base'],
+];
+
+const NX = ['nx', 'nx/*', '@nx/*'];
+const PROGRAMS = ['node:child_process', 'execa', 'simple-git'];
+const FILES = ['node:fs', 'node:fs/*'];
+
+const sourceIn = (folders) => ({
+  files: folders.map((folder) => `src/${folder}/**/*.ts`),
+  ignores: ['**/*.spec.ts'],
+});
+
+const without = (folders, group) => ({
+  ...sourceIn(folders),
+  rules: {
+    'no-restricted-imports': ['error', { patterns: [{ group, message: 'See docs/architecture.md.' }] }],
+  },
+});
+
+const PLAIN_CODE = [
+  {
+    selector: 'ObjectExpression > SpreadElement > ObjectExpression',
+    message: 'Write a plain object literal.',
+  },
+  {
+    selector: "ImportExpression[source.type!='Literal']",
+    message: 'Name the file, so that the import can be checked.',
+  },
+];
+
+const providerList = /DIALECTS = \{([^}]*)\}/.exec(readFileSync(join(root, 'sql/providers.ts'), 'utf8'))[1];
+const providerName = `/^(${providerList.match(/\w+(?=:)/g).join('|')})$/`;
+const ASK_THE_DIALECT = {
+  selector: `Literal[value=${providerName}], Property > Identifier.key[name=${providerName}]`,
+  message: "Ask the provider's dialect (src/sql/dialect.ts), and do not test for its name.",
+};
 
 export default defineConfig(
   { ignores: ['dist', '**/node_modules', '.nx'] },
@@ -36,7 +72,11 @@ export default defineConfig(
     ignores: ['**/*.spec.ts'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { architecture },
     rules: {
+      'architecture/imports-point-down': ['error', { root, stack, apart: ['commands'] }],
+      'architecture/no-import-loop': ['error', { root }],
+      'no-restricted-syntax': ['error', ...PLAIN_CODE, ASK_THE_DIALECT],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
@@ -47,10 +87,13 @@ export default defineConfig(
     extends: [ts.configs.recommended],
     languageOptions: { globals: globals.jest },
   },
-  layer(['commands'], waysIn),
-  layer(['report'], [...waysIn, ...outside], io),
-  layer(['analysis'], [...waysIn, 'commands', 'report', ...outside], io),
-  layer(['model'], [...waysIn, 'commands', 'report', 'analysis', ...outside], ['execa', 'simple-git']),
-  layer(outside, [...waysIn, 'commands', 'report', 'analysis']),
-  layer(['base'], [...waysIn, 'commands', 'report', 'analysis', 'model', ...outside]),
+  {
+    files: ['src/sql/providers.ts', 'src/sql/dialects/*.ts', 'src/database/*/*.ts'],
+    ignores: ['**/*.spec.ts'],
+    rules: { 'no-restricted-syntax': ['error', ...PLAIN_CODE] },
+  },
+  without(stack.slice(2).flat(), NX),
+  without(['report', 'analysis', 'sql', 'contract', 'lint/rules'], [...NX, ...PROGRAMS, ...FILES]),
+  // The parser loads its grammar from a file.
+  without(['model'], [...NX, ...PROGRAMS]),
 );

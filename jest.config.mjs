@@ -36,7 +36,7 @@ export default {
   maxWorkers: 2,
   testSequencer: '<rootDir>/e2e/support/sequencer.cjs',
   projects: [
-    { ...shared, displayName: 'unit', testMatch: ['<rootDir>/src/**/*.spec.ts'] },
+    { ...shared, displayName: 'unit', testMatch: ['<rootDir>/{src,tools}/**/*.spec.ts'] },
     {
       ...shared,
       displayName: 'e2e',

@@ -1,48 +1,28 @@
 // The commands.
 export { conflicts } from './commands/conflicts.js';
-export type { ConflictsResult, ContextConflicts } from './commands/conflicts.js';
-export { deploy } from './commands/deploy.js';
-export type { DeployResult } from './commands/deploy.js';
-export type { ContextDeployment } from './deployment/deployment.js';
-export type { DestructiveStep } from './deployment/dry-run.js';
-export type { TenantDeployment } from './deployment/tenants.js';
-export { status } from './commands/status.js';
-export type { ContextStatus, StatusResult, UnknownMigration } from './commands/status.js';
-export { seed } from './commands/seed.js';
-export type { SeedResult } from './commands/seed.js';
-export { reset } from './commands/reset.js';
-export type { ResetResult } from './commands/reset.js';
-export { script } from './commands/script.js';
-export type { ContextScript, ScriptResult } from './commands/script.js';
-export { backup } from './commands/backup.js';
-export type { BackupResult, BackupSummary } from './commands/backup.js';
-export { restore } from './commands/restore.js';
-export type { RestoreResult } from './commands/restore.js';
-export { lint } from './commands/lint.js';
-export type { LintResult } from './commands/lint.js';
-export type { AcceptedFinding, Finding } from './lint/run-rules.js';
-export { migration } from './commands/migration.js';
-export type { MigrationResult } from './commands/migration.js';
-export type { CarriedStatement } from './rewrite/replacement.js';
-export { suggestMigration } from './commands/suggest-migration.js';
-export type { Suggestion } from './commands/suggest-migration.js';
-export { rebaseSnapshot } from './commands/rebase-snapshot.js';
-export type { ContextRebase, RebaseSnapshotResult } from './commands/rebase-snapshot.js';
-export { verify } from './commands/verify.js';
-export type { VerifyResult } from './commands/verify.js';
-export type { Check } from './rehearsal/chain-checks.js';
-export { squash } from './commands/squash.js';
-export type { SquashResult } from './commands/squash.js';
-export { recover } from './commands/recover.js';
-export type { RecoverResult } from './commands/recover.js';
 export { findContexts } from './commands/find-contexts.js';
-export type { FoundContext } from './commands/find-contexts.js';
 export { init } from './commands/init.js';
-export type { InitResult } from './commands/init.js';
+export { restore } from './commands/restore.js';
 export { scan } from './commands/scan.js';
-export type { ScanResult } from './commands/scan.js';
-export type { Overlap } from './branches/grade.js';
-export type { BranchReport, ContextSurvey } from './branches/scan-branches.js';
+export { status } from './commands/status.js';
+export { suggestMigration } from './commands/suggest-migration.js';
+export {
+  backup,
+  deploy,
+  lint,
+  migration,
+  rebaseSnapshot,
+  recover,
+  reset,
+  script,
+  seed,
+  squash,
+  verify,
+} from './dispatch/with-recovery.js';
+
+// Their options and errors.
+export { EfcoreError } from './base/errors.js';
+export type { ErrorCode } from './base/errors.js';
 export type { Choice, Host } from './contract/host.js';
 export type {
   BackupOptions,
@@ -64,9 +44,38 @@ export type {
   SuggestOptions,
   VerifyOptions,
 } from './contract/options.js';
+
+// Their results.
+export type { BackupSummary } from './backup/summary.js';
+export type { ConflictsResult, ContextConflicts } from './branches/check-conflicts.js';
+export type { Overlap } from './branches/grade.js';
+export type { BranchReport, ContextSurvey } from './branches/scan-branches.js';
+export type { BackupResult } from './commands/backup.js';
+export type { DeployResult } from './commands/deploy.js';
+export type { FoundContext } from './commands/find-contexts.js';
+export type { RecoverResult } from './commands/recover.js';
+export type { ResetResult } from './commands/reset.js';
+export type { RestoreResult } from './commands/restore.js';
+export type { ScanResult } from './commands/scan.js';
+export type { ScriptResult } from './commands/script.js';
+export type { SeedResult } from './commands/seed.js';
+export type { StatusResult } from './commands/status.js';
+export type { Suggestion } from './commands/suggest-migration.js';
+export type { VerifyResult } from './commands/verify.js';
+export type { ContextStatus, UnknownMigration } from './deployment/database-status.js';
+export type { ContextDeployment } from './deployment/deployment.js';
+export type { DestructiveStep } from './deployment/dry-run.js';
+export type { TenantDeployment } from './deployment/tenants.js';
+export type { ContextScript } from './deployment/write-script.js';
+export type { LintResult } from './lint/lint-workspace.js';
+export type { AcceptedFinding, Finding } from './lint/run-rules.js';
+export type { Check } from './rehearsal/chain-checks.js';
+export type { ContextRebase, RebaseSnapshotResult } from './rewrite/rebase/result.js';
+export type { MigrationResult } from './rewrite/recreate/write-migration.js';
+export type { CarriedStatement } from './rewrite/replacement.js';
+export type { SquashResult } from './rewrite/squash/squash-migrations.js';
+export type { InitResult } from './setup/plan-init.js';
 export type { ContextSummary } from './workspace/context.js';
-export { EfcoreError } from './base/errors.js';
-export type { ErrorCode } from './base/errors.js';
 
 // Reading EF Core's files.
 export { readMigration } from './model/migration/read-migration.js';

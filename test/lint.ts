@@ -49,13 +49,11 @@ export function lint(given, levels = {}) {
     (entry) => entryOf(entry, provider),
   );
   const all = {
-    ...{
-      entries,
-      checked: entries.slice(-1),
-      snapshotPath: 'Snapshot.cs',
-      isSnapshotChanged: true,
-      unstaged: [],
-    },
+    entries,
+    checked: entries.slice(-1),
+    snapshotPath: 'Snapshot.cs',
+    isSnapshotChanged: true,
+    unstaged: [],
     snapshot: snapshot ? () => readModel(modelText(snapshot)) : entries.at(-1).designer,
     markers: async () => new Map(),
     context: {

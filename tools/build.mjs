@@ -24,7 +24,9 @@ const digestOf = (files) =>
 const STAMP = 'dist/source-digest.txt';
 const source = digestOf([
   ...filesIn('src', /(?<!\.spec)\.(ts|json)$/),
-  ...['package-lock.json', 'tsconfig.json', 'tools/build.mjs'],
+  'package-lock.json',
+  'tsconfig.json',
+  'tools/build.mjs',
   // What is installed can lag behind the lock file, and these end up in dist/.
   ...['typescript', 'esbuild', 'zod', 'tree-sitter-c-sharp'].map((name) =>
     require.resolve(`${name}/package.json`),

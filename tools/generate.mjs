@@ -123,7 +123,7 @@ const flags = commands.map(({ command, description, alias, positionals, flags: a
 files.set(
   'src/dispatch/flags.generated.ts',
   `// Generated from src/contract/options.ts by \`npm run generate\`.
-  import type { CommandName } from './commands.js';
+  import type { CommandName } from '../contract/options.js';
   import type { CommandFlags } from './flags.js';
 
   export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = ${JSON.stringify(Object.fromEntries(flags))};`,

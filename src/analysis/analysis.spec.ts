@@ -11,17 +11,15 @@ const columns = subset(
   fc.record({ type: fc.constantFrom('int', 'text'), nullable: fc.boolean() }),
 );
 const tableOf = (name, list, more = {}) => ({
-  ...{
-    schema: null,
-    name,
-    entities: [name],
-    keys: [],
-    indexes: [],
-    foreignKeys: [],
-    checkConstraints: [],
-    seedRows: [],
-    facets: {},
-  },
+  schema: null,
+  name,
+  entities: [name],
+  keys: [],
+  indexes: [],
+  foreignKeys: [],
+  checkConstraints: [],
+  seedRows: [],
+  facets: {},
   columns: list.map(([column, definition]) => ({
     name: column,
     clrType: 'int',

@@ -27,7 +27,10 @@ export class ChainReader {
 
   entryOf({ id, code, designer, declared }: StoredMigration): ChainEntry {
     return {
-      ...{ id, codePath: code?.path ?? null, designerPath: designer?.path ?? null, isDeclared: declared },
+      id,
+      codePath: code?.path ?? null,
+      designerPath: designer?.path ?? null,
+      isDeclared: declared,
       code: this.reading(code, async (file) => {
         const migration = await this.reader.migrationOf(file);
         return {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
 import { EfcoreError } from '../base/errors.js';
 import { redact } from '../base/secrets.js';
-import type { CommandName } from '../dispatch/commands.js';
+import type { CommandName } from '../contract/options.js';
 import type { Flag } from '../dispatch/flags.js';
 import { FLAGS } from '../dispatch/flags.generated.js';
 import { finish, runCommand } from '../dispatch/run-command.js';

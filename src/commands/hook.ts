@@ -1,14 +1,14 @@
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import type { ConflictsResult } from '../branches/check-conflicts.js';
 import type { Host } from '../contract/host.js';
 import type { HookOptions } from '../contract/options.js';
 import { releaseScriptFaults } from '../deployment/release.js';
 import { stoppedIn } from '../git/operation.js';
+import { lintIn } from '../lint/lint-workspace.js';
+import type { LintResult } from '../lint/lint-workspace.js';
 import { HOOKS } from '../setup/hooks/hook-text.js';
 import { openWorkspace } from '../workspace/workspace.js';
-import type { ConflictsResult } from './conflicts.js';
-import { lintIn } from './lint.js';
-import type { LintResult } from './lint.js';
 
 /** Each is null or empty when the config, or the occasion, does not call for it. */
 export interface HookResult {

@@ -1,10 +1,10 @@
 import { uniqueBy } from '../base/collections.js';
 import type { Host } from '../contract/host.js';
 import type { SeedOptions } from '../contract/options.js';
-import { contextDatabaseOf, databasesToChange } from '../deployment/context-database.js';
+import { databasesToChange } from '../deployment/context-database.js';
 import { locateDatabase } from '../deployment/locate-database.js';
 import { refuseProductionDatabase, refuseProductionEnvironment } from '../deployment/production.js';
-import { chooseSeeders, runSeeders, seedersOf } from '../deployment/seeding.js';
+import { chooseSeeders, databasesReached, runSeeders, seedersOf } from '../deployment/seeding.js';
 import type { SeedRun } from '../deployment/seeding.js';
 import { withSession } from '../deployment/session.js';
 import type { SeedMethod } from '../workspace/seed-methods.js';
@@ -29,24 +29,9 @@ export async function seed(options: SeedOptions = {}, host: Host = {}): Promise<
 
     for (const db of dbs) refuseProductionDatabase('seed', session, db);
     const chosen = await chooseSeeders(session, seeders, options.method);
-    // An app may seed any of its contexts, and one with a computed connection has yet to be checked.
-    const apps = chosen.filter(({ name }) => name === 'app').map(({ db }) => db.context.startupProject);
-    const others = session.workspace.contexts.filter(
-      (context) => apps.includes(context.startupProject) && !dbs.some((db) => db.context === context),
-    );
-    const sharesName = (name: string): boolean =>
-      dbs.some(({ context }) => context.connectionStringName === name);
-    const reached = [
-      ...chosen.map(({ db }) => db),
-      ...others.map((context) =>
-        contextDatabaseOf(
-          session,
-          context,
-          sharesName(context.connectionStringName) ? options.connection : undefined,
-        ),
-      ),
-    ];
-    for (const db of reached) refuseProductionDatabase('seed', session, await locateDatabase(session, db));
+    // One with a computed connection has yet to be checked.
+    for (const db of databasesReached(session, dbs, chosen, options.connection))
+      refuseProductionDatabase('seed', session, await locateDatabase(session, db));
     return { methods, runs: await runSeeders(session, chosen, options) };
   });
 }

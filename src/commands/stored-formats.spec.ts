@@ -11,9 +11,9 @@ import {
   snapshotOf,
   WEB,
 } from '../../test/fixtures';
+import { recover } from '../dispatch/with-recovery';
 import { parseConfig } from '../workspace/config';
 import { deploy } from './deploy';
-import { recover } from './recover';
 
 it('opens a config of format 1', () => {
   const { config, warnings } = parseConfig(fixture('config-format-1/config.json'), 'config.json');

@@ -1,18 +1,15 @@
 import { uniqueBy } from '../base/collections.js';
-import { EfcoreError } from '../base/errors.js';
-import { ContextTimeline } from '../branches/context-timeline.js';
-import { findBranch, withGitHistory } from '../branches/git-history.js';
 import type { Host } from '../contract/host.js';
 import type { VerifyOptions } from '../contract/options.js';
-import { databaseKey, contextDatabaseOf, databasesToChange } from '../deployment/context-database.js';
+import { contextDatabaseOf, databaseKey, databasesToChange } from '../deployment/context-database.js';
 import { withSession } from '../deployment/session.js';
-import type { Session } from '../deployment/session.js';
-import { earlierContexts, contextsInDatabase } from '../deployment/shared-database.js';
+import { contextsInDatabase, earlierContexts } from '../deployment/shared-database.js';
 import { checkChain } from '../rehearsal/chain-checks.js';
 import type { Check } from '../rehearsal/chain-checks.js';
 import { checkDrift } from '../rehearsal/drift.js';
+import { ownMigrations } from '../rehearsal/own-migrations.js';
 import { summaryOf } from '../workspace/context.js';
-import type { ContextSummary, DbContext } from '../workspace/context.js';
+import type { ContextSummary } from '../workspace/context.js';
 import { selectContexts } from '../workspace/select-contexts.js';
 
 export interface VerifyResult {
@@ -21,24 +18,6 @@ export interface VerifyResult {
   /** Drift is checked once for each database, under the first of its contexts. */
   readonly contexts: readonly (ContextSummary & { readonly checks: readonly Check[] })[];
   readonly warnings: readonly string[];
-}
-
-async function ownMigrations(
-  { workspace, warnings }: Session,
-  context: DbContext,
-  target: string | undefined,
-): Promise<string[]> {
-  try {
-    return await withGitHistory(workspace, target, async (history) =>
-      (
-        await new ContextTimeline(workspace, history, context).ownMigrations(findBranch(history, undefined))
-      ).map(({ id }) => id),
-    );
-  } catch (error) {
-    if (!(error instanceof EfcoreError) || target !== undefined) throw error;
-    warnings.add(`The branch's own migrations are not known, so none was taken down. ${error.message}`);
-    return [];
-  }
 }
 
 /** Tries the migrations on a throw-away database, or with `drift` compares the real one with them. It builds. */

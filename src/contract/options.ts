@@ -449,3 +449,29 @@ export interface DiffOptions {
   /** @argument */
   after: string;
 }
+
+/** Every command, with its options. */
+export interface OptionsOf {
+  init: InitOptions;
+  scan: ScanOptions;
+  conflicts: ConflictsOptions;
+  status: StatusOptions;
+  deploy: DeployOptions;
+  seed: SeedOptions;
+  reset: ResetOptions;
+  script: ScriptOptions;
+  backup: BackupOptions;
+  restore: RestoreOptions;
+  lint: LintOptions;
+  migration: MigrationOptions;
+  'rebase-snapshot': RebaseSnapshotOptions;
+  verify: VerifyOptions;
+  squash: SquashOptions;
+  recover: RecoverOptions;
+  'merge-driver': MergeDriverOptions;
+  hook: HookOptions;
+  model: ModelOptions;
+  diff: DiffOptions;
+}
+
+export type CommandName = keyof OptionsOf;

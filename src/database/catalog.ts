@@ -23,14 +23,16 @@ export function objectOf(
 ): SchemaObject {
   const field = (name: keyof SchemaObject): string | null => textOf(fields[name]);
   return {
-    ...{ subject, schema: field('schema'), table: field('table'), name: field('name') },
-    ...{ definition: field('definition') ?? field('create') ?? '', defaultValue: field('defaultValue') },
-    ...{
-      create: field('create'),
-      drop: field('drop'),
-      literal: field('literal'),
-      position: field('position'),
-    },
+    subject,
+    schema: field('schema'),
+    table: field('table'),
+    name: field('name'),
+    definition: field('definition') ?? field('create') ?? '',
+    defaultValue: field('defaultValue'),
+    create: field('create'),
+    drop: field('drop'),
+    literal: field('literal'),
+    position: field('position'),
   };
 }
 

@@ -115,7 +115,11 @@ export class Deployment {
         server: database?.server ?? null,
         database: database?.name ?? null,
       },
-      ...{ applied: [], reverted: [], backup: null, plan: null, squashes: squashStatusOf(planned.state) },
+      applied: [],
+      reverted: [],
+      backup: null,
+      plan: null,
+      squashes: squashStatusOf(planned.state),
     };
     if (options.dryRun) {
       return {

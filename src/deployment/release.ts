@@ -64,7 +64,9 @@ export async function releaseOf(
     );
     return {
       file: scriptPath(workspace, context, `v${version}.sql`),
-      ...{ tag, released: [...then.migrations.keys()], migrations: added.map(({ id }) => id) },
+      tag,
+      released: [...then.migrations.keys()],
+      migrations: added.map(({ id }) => id),
       stamp: `-- efcore release script ${digestOf(JSON.stringify(steps)).slice(0, 12)}`,
     };
   });

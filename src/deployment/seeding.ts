@@ -8,7 +8,7 @@ import { batchesOf, whyNoTransaction } from '../sql/code.js';
 import { textReader } from '../workspace/files.js';
 import { seedMethodsOf } from '../workspace/seed-methods.js';
 import type { SeedMethod, SeedMethodName } from '../workspace/seed-methods.js';
-import { oneDatabase, withDatabaseLock } from './context-database.js';
+import { contextDatabaseOf, oneDatabase, withDatabaseLock } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { hasWork, migrate, needsEf, planFor } from './migrate.js';
 import { driverOf, readState } from './migration-state.js';
@@ -71,6 +71,27 @@ export async function chooseSeeders(
   if (!second) return first.group;
   if (host.choose) return (await host.choose('How should it be seeded?', choices)).group;
   throw new EfcoreError('needs-answer', 'There are several ways to seed.', listing);
+}
+
+/** The databases of the chosen seeders, and those of an app's other contexts, any of which it may seed. */
+export function databasesReached(
+  session: Session,
+  selected: readonly ContextDatabase[],
+  chosen: readonly Seeder[],
+  connection: string | undefined,
+): ContextDatabase[] {
+  const apps = chosen.filter(({ name }) => name === 'app').map(({ db }) => db.context.startupProject);
+  const others = session.workspace.contexts.filter(
+    (context) => apps.includes(context.startupProject) && !selected.some((db) => db.context === context),
+  );
+  const sharesName = (name: string): boolean =>
+    selected.some(({ context }) => context.connectionStringName === name);
+  return [
+    ...chosen.map(({ db }) => db),
+    ...others.map((context) =>
+      contextDatabaseOf(session, context, sharesName(context.connectionStringName) ? connection : undefined),
+    ),
+  ];
 }
 
 async function runScript(session: Session, { db, source }: Seeder): Promise<string> {

@@ -4,8 +4,9 @@ import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { ConnectionOptions } from '../contract/options.js';
 import { Toolchain } from '../dotnet/toolchain.js';
-import { settleUnfinished } from '../rewrite/unfinished.js';
 import { environmentOf } from '../workspace/connection.js';
+import { killedRewrite, unfinished } from '../workspace/killed-rewrite.js';
+import { locate } from '../workspace/location.js';
 import { openWorkspace } from '../workspace/workspace.js';
 import type { Workspace } from '../workspace/workspace.js';
 
@@ -38,7 +39,8 @@ export async function withSession<T extends object>(
       'Give a connection string, or leave the option out to use the settings files.',
     );
   }
-  if (!evenIfUnfinished) await settleUnfinished(host);
+  const killed = evenIfUnfinished ? null : killedRewrite(locate(host.cwd ?? process.cwd()));
+  if (killed) throw unfinished(killed);
   const workspace = await openWorkspace(host.cwd ?? process.cwd());
   const { root } = workspace;
   // The unreadable project may be the app, and without it another connection would be used.

@@ -1,7 +1,7 @@
 import { EfcoreError } from '../base/errors.js';
 import { plural } from '../base/text.js';
 import type { Host } from '../contract/host.js';
-import type * as Options from '../contract/options.js';
+import type { CommandName, OptionsOf, OutputOptions } from '../contract/options.js';
 import { conflictedRefusal } from '../git/operation.js';
 import { writeConflicts, writeScan } from '../report/branches.js';
 import { writeBackup, writeReset, writeRestore, writeScript, writeSeed } from '../report/databases.js';
@@ -16,31 +16,19 @@ import { writeSquash, writeVerify } from '../report/releases.js';
 import { writeMergeDriver, writeMigration, writeRebase, writeRecover } from '../report/rewrites.js';
 import { writeStatus } from '../report/status.js';
 import type { Documents } from './formats.js';
-
-export interface OptionsOf {
-  init: Options.InitOptions;
-  scan: Options.ScanOptions;
-  conflicts: Options.ConflictsOptions;
-  status: Options.StatusOptions;
-  deploy: Options.DeployOptions;
-  seed: Options.SeedOptions;
-  reset: Options.ResetOptions;
-  script: Options.ScriptOptions;
-  backup: Options.BackupOptions;
-  restore: Options.RestoreOptions;
-  lint: Options.LintOptions;
-  migration: Options.MigrationOptions;
-  'rebase-snapshot': Options.RebaseSnapshotOptions;
-  verify: Options.VerifyOptions;
-  squash: Options.SquashOptions;
-  recover: Options.RecoverOptions;
-  'merge-driver': Options.MergeDriverOptions;
-  hook: Options.HookOptions;
-  model: Options.ModelOptions;
-  diff: Options.DiffOptions;
-}
-
-export type CommandName = keyof OptionsOf;
+import {
+  backup,
+  deploy,
+  lint,
+  migration,
+  rebaseSnapshot,
+  recover,
+  reset,
+  script,
+  seed,
+  squash,
+  verify,
+} from './with-recovery.js';
 
 export interface Outcome {
   readonly result: object;
@@ -55,10 +43,7 @@ const sarif = (): Promise<typeof import('../report/sarif.js')> => import('../rep
 
 /** Each command's code loads when it is run, so that a quick one does not pay for the others. */
 export const COMMANDS: {
-  readonly [Name in CommandName]: (
-    options: OptionsOf[Name] & Options.OutputOptions,
-    host: Host,
-  ) => Promise<Outcome>;
+  readonly [Name in CommandName]: (options: OptionsOf[Name] & OutputOptions, host: Host) => Promise<Outcome>;
 } = {
   async init(options, host) {
     const result = await (await import('../commands/init.js')).init(options, host);
@@ -89,7 +74,7 @@ export const COMMANDS: {
     };
   },
   async lint(options, host) {
-    const result = await (await import('../commands/lint.js')).lint(options, host);
+    const result = await lint(options, host);
     return {
       result,
       write: (page) => writeLint(page, result, options),
@@ -105,11 +90,11 @@ export const COMMANDS: {
     return { result, write: (page) => writeHook(page, result), refusal: hookRefusal(result) };
   },
   async migration(options, host) {
-    const result = await (await import('../commands/migration.js')).migration(options, host);
+    const result = await migration(options, host);
     return { result, write: (page) => writeMigration(page, result) };
   },
   async 'rebase-snapshot'(options, host) {
-    const result = await (await import('../commands/rebase-snapshot.js')).rebaseSnapshot(options, host);
+    const result = await rebaseSnapshot(options, host);
     return {
       result,
       write: (page) => writeRebase(page, result),
@@ -117,7 +102,7 @@ export const COMMANDS: {
     };
   },
   async verify(options, host) {
-    const result = await (await import('../commands/verify.js')).verify(options, host);
+    const result = await verify(options, host);
     return {
       result,
       write: (page) => writeVerify(page, result),
@@ -129,11 +114,11 @@ export const COMMANDS: {
     };
   },
   async squash(options, host) {
-    const result = await (await import('../commands/squash.js')).squash(options, host);
+    const result = await squash(options, host);
     return { result, write: (page) => writeSquash(page, result) };
   },
   async recover(options, host) {
-    const result = await (await import('../commands/recover.js')).recover(options, host);
+    const result = await recover(options, host);
     return { result, write: (page) => writeRecover(page, result) };
   },
   async 'merge-driver'(options, host) {
@@ -145,7 +130,7 @@ export const COMMANDS: {
     };
   },
   async deploy(options, host) {
-    const result = await (await import('../commands/deploy.js')).deploy(options, host);
+    const result = await deploy(options, host);
     const failed = result.tenants?.filter(({ ok }) => !ok).length ?? 0;
     const refusal =
       failed > 0
@@ -175,19 +160,19 @@ export const COMMANDS: {
     };
   },
   async seed(options, host) {
-    const result = await (await import('../commands/seed.js')).seed(options, host);
+    const result = await seed(options, host);
     return { result, write: (page) => writeSeed(page, result) };
   },
   async reset(options, host) {
-    const result = await (await import('../commands/reset.js')).reset(options, host);
+    const result = await reset(options, host);
     return { result, write: (page) => writeReset(page, result) };
   },
   async script(options, host) {
-    const result = await (await import('../commands/script.js')).script(options, host);
+    const result = await script(options, host);
     return { result, write: (page) => writeScript(page, result) };
   },
   async backup(options, host) {
-    const result = await (await import('../commands/backup.js')).backup(options, host);
+    const result = await backup(options, host);
     return { result, write: (page) => writeBackup(page, result) };
   },
   async restore(options, host) {
@@ -200,7 +185,7 @@ export const COMMANDS: {
     return { result, write: (page) => writeModel(page, result, options) };
   },
   async diff(options, host) {
-    const result = await (await import('../commands/model.js')).diff(options, host);
+    const result = await (await import('../commands/diff.js')).diff(options, host);
     return { result, write: (page) => writeDiff(page, result) };
   },
 };

@@ -1,5 +1,5 @@
 // Generated from src/contract/options.ts by `npm run generate`.
-import type { CommandName } from './commands.js';
+import type { CommandName } from '../contract/options.js';
 import type { CommandFlags } from './flags.js';
 
 export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {

@@ -1,7 +1,6 @@
 import { EfcoreError } from '../base/errors.js';
-import type { OutputOptions } from '../contract/options.js';
+import type { CommandName, OutputOptions } from '../contract/options.js';
 import { errorText } from '../report/document.js';
-import type { CommandName } from './commands.js';
 
 export type Format = NonNullable<OutputOptions['format']>;
 

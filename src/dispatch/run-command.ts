@@ -2,12 +2,12 @@ import { resolve } from 'node:path';
 import { EfcoreError, messageOf } from '../base/errors.js';
 import { redact } from '../base/secrets.js';
 import type { Host } from '../contract/host.js';
-import type { OutputOptions } from '../contract/options.js';
+import type { CommandName, OptionsOf, OutputOptions } from '../contract/options.js';
 import { errorText, jsonDocument } from '../report/document.js';
 import { Page } from '../report/page.js';
 import { cannotWrite, writeAtomically } from '../workspace/write-files.js';
 import { COMMANDS } from './commands.js';
-import type { CommandName, OptionsOf, Outcome } from './commands.js';
+import type { Outcome } from './commands.js';
 import { errorDocuments, formatFault, formatOf } from './formats.js';
 import { wantsColour } from './terminal.js';
 

@@ -7,8 +7,14 @@ import { digestOf } from '../workspace/cache.js';
 
 /** What MSBuild and NuGet look for in a project's folder and every folder above it. */
 const INHERITED = [
-  ...['Directory.Build.props', 'Directory.Build.targets', 'Directory.Build.rsp', 'Directory.Packages.props'],
-  ...['nuget.config', 'NuGet.config', 'NuGet.Config', 'global.json'],
+  'Directory.Build.props',
+  'Directory.Build.targets',
+  'Directory.Build.rsp',
+  'Directory.Packages.props',
+  'nuget.config',
+  'NuGet.config',
+  'NuGet.Config',
+  'global.json',
 ];
 
 /** NuGet's record of its last restore. */
@@ -39,7 +45,9 @@ export function restoreState(projectFile: string, unchangedSince = Infinity): st
     if (!projects.some(([file]) => file === projectFile)) return null;
     const inputs = unique(
       projects.flatMap(([file, { restore }]) => [
-        ...[file, `${file}.user`, join(dirname(file), 'packages.lock.json')],
+        file,
+        `${file}.user`,
+        join(dirname(file), 'packages.lock.json'),
         ...inherited(dirname(file)),
         ...(restore.configFilePaths ?? []),
       ]),

@@ -4,7 +4,7 @@ import type { ExecutorContext } from '@nx/devkit';
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { decode } from '../base/text.js';
-import type { CommandName } from '../dispatch/commands.js';
+import type { CommandName } from '../contract/options.js';
 import { FLAGS } from '../dispatch/flags.generated.js';
 import { asEfcoreError, finish, runCommand } from '../dispatch/run-command.js';
 import { terminalHost } from '../dispatch/terminal.js';

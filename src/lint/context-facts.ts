@@ -38,10 +38,17 @@ export function contextFactsOf(workspace: Workspace, context: DbContext, chains:
       databaseOf(workspace, other) === databaseOf(workspace, context),
   );
   return {
-    ...{ name, type, provider, schema, historyTable, namePattern: workspace.config.naming.pattern },
+    name,
+    type,
+    provider,
+    schema,
+    historyTable,
+    namePattern: workspace.config.naming.pattern,
     sources: unique([classProject, project].filter(isPresent)).flatMap(workspace.codeOf),
     neighbours: neighbours.map((other) => ({
-      ...{ name: other.name, schema: other.schema, historyTable: other.historyTable },
+      name: other.name,
+      schema: other.schema,
+      historyTable: other.historyTable,
       snapshot: chains.chainOf(
         other.snapshot === null ? null : fileOnDisk(workspace.root, other.snapshot),
         [],

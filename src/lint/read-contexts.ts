@@ -117,7 +117,11 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   const staged = new Set(filesOf(migrations, snapshot).map(({ path, id }) => `${id} ${path}`));
   const isSnapshotChanged = snapshot?.id !== base.snapshot?.id;
   const input: ContextInput = {
-    ...{ ...chain, checked, branch, isSnapshotChanged, context: contextFactsOf(workspace, context, chains) },
+    ...chain,
+    checked,
+    branch,
+    isSnapshotChanged,
+    context: contextFactsOf(workspace, context, chains),
     unstaged: filesOf(onDisk.migrations, onDisk.snapshot)
       .filter(({ path, id }) => !staged.has(`${id} ${path}`))
       .map(({ path }) => path),
@@ -163,7 +167,11 @@ export function withLintedContexts<T>(
     const here = history?.here ?? checkouts.worktree(root, '');
     const commit = history ? null : await resolveCommit(root, 'HEAD');
     const view: View = {
-      ...{ workspace, history, here, headers, reader: new CachedReader(workspace.cache) },
+      workspace,
+      history,
+      here,
+      headers,
+      reader: new CachedReader(workspace.cache),
       checked: options.staged ? checkouts.index(root) : here,
       head: commit === null ? null : checkouts.commit(commit, 'HEAD'),
     };

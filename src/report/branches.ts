@@ -1,9 +1,9 @@
 import { rankOf } from '../analysis/level.js';
 import { placeOf } from '../analysis/overlaps.js';
 import { plural } from '../base/text.js';
+import type { ConflictsResult } from '../branches/check-conflicts.js';
 import type { Overlap } from '../branches/grade.js';
 import type { BranchReport } from '../branches/scan-branches.js';
-import type { ConflictsResult } from '../commands/conflicts.js';
 import type { ScanResult } from '../commands/scan.js';
 import { adviceFor } from './advice.js';
 import type { Advice } from './advice.js';

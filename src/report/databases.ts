@@ -1,6 +1,7 @@
 /** The short reports of seed, reset, script, backup and restore. */
+import type { BackupSummary } from '../backup/summary.js';
 import { plural } from '../base/text.js';
-import type { BackupResult, BackupSummary } from '../commands/backup.js';
+import type { BackupResult } from '../commands/backup.js';
 import type { ResetResult } from '../commands/reset.js';
 import type { RestoreResult } from '../commands/restore.js';
 import type { ScriptResult } from '../commands/script.js';

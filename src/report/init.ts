@@ -1,5 +1,5 @@
 import { plural } from '../base/text.js';
-import type { InitResult } from '../commands/init.js';
+import type { InitResult } from '../setup/plan-init.js';
 import type { Page } from './page.js';
 
 export function writeContexts(page: Page, { contexts, defaultContext }: InitResult): void {

@@ -1,8 +1,8 @@
 import { isBlocking, LEVELS } from '../analysis/level.js';
 import { groupBy } from '../base/collections.js';
 import { plural } from '../base/text.js';
-import type { LintResult } from '../commands/lint.js';
 import { acceptComment } from '../lint/acceptance.js';
+import type { LintResult } from '../lint/lint-workspace.js';
 import type { Finding } from '../lint/run-rules.js';
 import type { Page } from './page.js';
 

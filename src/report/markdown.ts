@@ -4,11 +4,11 @@ import { isBlocking, rankOf } from '../analysis/level.js';
 import { placeOf } from '../analysis/overlaps.js';
 import type { EfcoreError } from '../base/errors.js';
 import { plural } from '../base/text.js';
+import type { ConflictsResult } from '../branches/check-conflicts.js';
 import type { Overlap } from '../branches/grade.js';
-import type { ConflictsResult } from '../commands/conflicts.js';
-import type { LintResult } from '../commands/lint.js';
 import type { ScanResult } from '../commands/scan.js';
 import type { VerifyResult } from '../commands/verify.js';
+import type { LintResult } from '../lint/lint-workspace.js';
 import { adviceFor } from './advice.js';
 import type { Advice } from './advice.js';
 import { verdictOf } from './branches.js';
@@ -99,7 +99,10 @@ export function scanMarkdown(result: ScanResult, { recommend = true }): string {
     busy.sort((a, b) => (places.get(a.name) ?? Infinity) - (places.get(b.name) ?? Infinity));
     const rows = busy.map(({ name, risk, migrations, tables, error }) => [
       ...(recommend ? [String(places.get(name) ?? '')] : []),
-      ...[escaped(name), level(risk), String(migrations.length), escaped(error ?? tables.join(', '))],
+      escaped(name),
+      level(risk),
+      String(migrations.length),
+      escaped(error ?? tables.join(', ')),
     ]);
     const title = escaped(`${context.name} in ${context.project}`);
     const overlaps = busy.flatMap(({ name, overlaps: all }) =>
@@ -108,15 +111,11 @@ export function scanMarkdown(result: ScanResult, { recommend = true }): string {
     overlaps.sort((a, b) => rankOf(b.overlap.level) - rankOf(a.overlap.level));
     return {
       summary: [
-        ...[
-          `### ${title}`,
-          '',
-          ...table([...(recommend ? ['Order'] : []), 'Branch', 'Risk', 'Migrations', 'Tables'], rows),
-        ],
-        ...[
-          `${plural(context.branches.length - busy.length, 'other branch changes', 'other branches change')} nothing.`,
-          '',
-        ],
+        `### ${title}`,
+        '',
+        ...table([...(recommend ? ['Order'] : []), 'Branch', 'Risk', 'Migrations', 'Tables'], rows),
+        `${plural(context.branches.length - busy.length, 'other branch changes', 'other branches change')} nothing.`,
+        '',
       ],
       details:
         overlaps.length === 0

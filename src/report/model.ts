@@ -11,7 +11,8 @@ import {
   describeSequence,
 } from '../analysis/definitions.js';
 import { plural } from '../base/text.js';
-import type { DiffResult, ModelResult } from '../commands/model.js';
+import type { DiffResult } from '../commands/diff.js';
+import type { ModelResult } from '../commands/model.js';
 import { qualifiedName } from '../model/model.js';
 import type { Table } from '../model/model.js';
 import type { Page } from './page.js';

@@ -1,8 +1,8 @@
 /** The errors for results whose check said no. Each is undefined when it said yes. */
 import { EfcoreError } from '../base/errors.js';
-import type { ConflictsResult } from '../commands/conflicts.js';
-import type { LintResult } from '../commands/lint.js';
+import type { ConflictsResult } from '../branches/check-conflicts.js';
 import type { VerifyResult } from '../commands/verify.js';
+import type { LintResult } from '../lint/lint-workspace.js';
 import { verdictOf } from './branches.js';
 import { lintSummary } from './lint.js';
 

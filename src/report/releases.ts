@@ -1,7 +1,7 @@
 /** The reports of verify and squash. */
 import { plural } from '../base/text.js';
-import type { SquashResult } from '../commands/squash.js';
 import type { VerifyResult } from '../commands/verify.js';
+import type { SquashResult } from '../rewrite/squash/squash-migrations.js';
 import { writeChanges } from './model.js';
 import type { Page } from './page.js';
 import { writeBackups, writeList } from './rewrites.js';

@@ -1,9 +1,9 @@
 /** The reports of the commands that write migrations. */
 import { describeClash } from '../analysis/overlaps.js';
 import type { MergeDriverResult } from '../commands/merge-driver.js';
-import type { MigrationResult } from '../commands/migration.js';
-import type { ContextRebase, RebaseSnapshotResult } from '../commands/rebase-snapshot.js';
 import type { RecoverResult } from '../commands/recover.js';
+import type { ContextRebase, RebaseSnapshotResult } from '../rewrite/rebase/result.js';
+import type { MigrationResult } from '../rewrite/recreate/write-migration.js';
 import type { CarriedStatement } from '../rewrite/replacement.js';
 import { writeFindings } from './lint.js';
 import type { Page } from './page.js';

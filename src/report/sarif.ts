@@ -4,11 +4,11 @@ import type { Level } from '../analysis/level.js';
 import { describeClash } from '../analysis/overlaps.js';
 import { uniqueBy } from '../base/collections.js';
 import type { EfcoreError } from '../base/errors.js';
+import type { ConflictsResult } from '../branches/check-conflicts.js';
 import type { BranchReport } from '../branches/scan-branches.js';
-import type { ConflictsResult } from '../commands/conflicts.js';
-import type { LintResult } from '../commands/lint.js';
 import type { ScanResult } from '../commands/scan.js';
 import type { VerifyResult } from '../commands/verify.js';
+import type { LintResult } from '../lint/lint-workspace.js';
 
 type ContextSummary = Pick<ScanResult['contexts'][number], 'snapshot' | 'project'>;
 

@@ -1,5 +1,6 @@
 import { plural } from '../base/text.js';
-import type { ContextStatus, StatusResult, UnknownMigration } from '../commands/status.js';
+import type { StatusResult } from '../commands/status.js';
+import type { ContextStatus, UnknownMigration } from '../deployment/database-status.js';
 import { quoted } from './advice.js';
 import type { Page } from './page.js';
 

@@ -77,7 +77,9 @@ export async function draftMigration(
     id: fileNameOf(codePath).replace(/\.cs$/, ''),
     folder: folderOf(codePath),
     source: await readMigrationSource(code.text, codePath),
-    ...{ code, designer, snapshotPath },
+    code,
+    designer,
+    snapshotPath,
     snapshot: old ? { ...old, text: withLineEnds(snapshot.text, lineEndOf(old.text)) } : snapshot,
     model: await readModel(snapshot.text, { file: snapshotPath }),
   };

@@ -111,7 +111,10 @@ export async function nameByPattern(
   const first = own > 0 && !used.includes(own) ? own : used.reduce((a, b) => Math.max(a, b), 0) + 1;
   for (let sequence = first; ; sequence++) {
     const parts = {
-      ...{ context: context.type, version, description, sequence: String(sequence).padStart(3, '0') },
+      context: context.type,
+      version,
+      description,
+      sequence: String(sequence).padStart(3, '0'),
       branchtype: kind ?? (pascalCase(branch.split('/')[0] ?? '').toLowerCase() || 'none'),
       branch: (kind ? branch.slice(branches[kind].length) : branch) || 'none',
     };

@@ -11,9 +11,9 @@ import { resolveCommit } from '../git/refs.js';
 import { attemptGit, runGit } from '../git/run-git.js';
 import { Journal } from '../workspace/journal.js';
 import type { JournalRecord } from '../workspace/journal.js';
-import type { Location } from '../workspace/workspace.js';
+import { unfinished } from '../workspace/killed-rewrite.js';
+import type { Location } from '../workspace/location.js';
 import { writeAll } from '../workspace/write-files.js';
-import { unfinished } from './unfinished.js';
 
 /** The changes that one command makes to files, git and databases. Each is journalled before it is made. */
 export class Rewrite {

@@ -141,7 +141,10 @@ class ActReader extends TokenCursor {
   private definition(verb: 'create' | 'drop', from: number): void {
     const found = this.seek((word) => Object.hasOwn(OBJECTS, word));
     const object = found - from < 12 ? OBJECTS[this.tokens[found]?.word ?? ''] : undefined;
-    if (!object) return this.add('unknown', from, null);
+    if (!object) {
+      this.add('unknown', from, null);
+      return;
+    }
     this.at = found + 1;
     do {
       const named = this.peek() === 'ON' ? { schema: null, name: '' } : this.name();

@@ -12,9 +12,9 @@ import type { DbContext } from './context.js';
 import type { Discovery } from './discover.js';
 import { textReader } from './files.js';
 import type { ReadText } from './files.js';
+import type { Location } from './location.js';
 import type { Project } from './projects.js';
 import type { SourceFile } from './sources.js';
-import type { Location } from './workspace.js';
 
 const LINKS = ['project', 'classProject', 'startupProject', 'designTimeProject'] as const;
 
@@ -43,14 +43,20 @@ function store(discovery: Discovery, inputs: Stored['inputs']): Stored {
   const numbers = new Map<Project | null, number>(projects.map((project, at) => [project, at]));
   const numberOf = (project: Project | null): number => numbers.get(project) ?? -1;
   return {
-    ...{ config, warnings, inputs, count: discovery.projects.length },
+    config,
+    warnings,
+    inputs,
+    count: discovery.projects.length,
     projects: projects.map((project) => ({
       ...project,
       references: project.references.map(numberOf),
       code: codeOf(project).map(({ path }) => path),
     })),
     contexts: contexts.map((context) => ({
-      ...{ ...context, setup: undefined, fixedConnection: undefined, isListed: listed.has(context) },
+      ...context,
+      setup: undefined,
+      fixedConnection: undefined,
+      isListed: listed.has(context),
       ...(Object.fromEntries(LINKS.map((link) => [link, numberOf(context[link])])) as Record<Link, number>),
     })),
   };
@@ -77,12 +83,10 @@ function revive(stored: Stored, read: ReadText, whole: () => Discovery): Discove
   const code = new Map<Project, SourceFile[]>();
   const pathsOf = (project: Project): string[] => projects.find((other) => other === project)?.code ?? [];
   return {
-    ...{
-      config: stored.config,
-      warnings: stored.warnings,
-      projects: projects.slice(0, stored.count),
-      contexts,
-    },
+    config: stored.config,
+    warnings: stored.warnings,
+    projects: projects.slice(0, stored.count),
+    contexts,
     listed: new Set(contexts.filter((_, at) => stored.contexts[at]?.isListed)),
     codeOf: (project) =>
       getOrAdd(code, project, () => pathsOf(project).map((path) => ({ path, text: read(path) ?? '' }))),

@@ -7,7 +7,7 @@ import { hasEnded, thisProcess } from '../base/process-id.js';
 import * as z from '../base/zod.js';
 import { gitFolderOf } from '../git/worktrees.js';
 import { readBytes, walkFiles } from './files.js';
-import type { Location } from './workspace.js';
+import type { Location } from './location.js';
 import { writeAll, writeAtomically } from './write-files.js';
 
 export const JOURNAL_VERSION = 1;
@@ -56,13 +56,15 @@ export class Journal {
     about: Pick<JournalRecord, 'command' | 'options' | 'folder' | 'head'>,
   ): Journal {
     const journal = new Journal(location, {
-      ...{
-        formatVersion: JOURNAL_VERSION,
-        ...about,
-        step: 'Starting',
-        process: thisProcess(),
-      },
-      ...{ files: [], drafts: [], savedIndex: false, beganMerge: false, databases: [] },
+      formatVersion: JOURNAL_VERSION,
+      ...about,
+      step: 'Starting',
+      process: thisProcess(),
+      files: [],
+      drafts: [],
+      savedIndex: false,
+      beganMerge: false,
+      databases: [],
     });
     mkdirSync(journal.folder, { recursive: true });
     journal.update({});

@@ -6,7 +6,7 @@ import { joinPath } from '../base/paths.js';
 import { redact } from '../base/secrets.js';
 import { textReader } from './files.js';
 import { isJsonObject, parseJsonObject, valueIn } from './json.js';
-import type { Location } from './workspace.js';
+import type { Location } from './location.js';
 
 const PATIENCE_MS = 30_000;
 

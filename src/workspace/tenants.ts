@@ -54,8 +54,14 @@ function csvRows(text: string, file: string): Row[] {
   const records: { cells: string[]; line: number }[] = [];
   try {
     parseCsv(text, {
-      ...{ delimiter, from_line: stated ? 2 : 1, comment: '#', comment_no_infix: true, trim: true },
-      ...{ relax_column_count: true, relax_quotes: true, record_delimiter: ['\r\n', '\n', '\r'] },
+      delimiter,
+      from_line: stated ? 2 : 1,
+      comment: '#',
+      comment_no_infix: true,
+      trim: true,
+      relax_column_count: true,
+      relax_quotes: true,
+      record_delimiter: ['\r\n', '\n', '\r'],
       on_record: (cells: string[], { lines: line }) => {
         if (cells.some(Boolean)) records.push({ cells, line });
         return null;

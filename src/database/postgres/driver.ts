@@ -105,14 +105,17 @@ function driverOf(settings: Settings, address: Address): Driver {
       ['--no-password', ...args],
       {
         env: {
-          ...{ PGHOST: host, PGPORT: String(port), PGUSER: user, PGPASSWORD: password, PGDATABASE: database },
-          ...{
-            PGSSLMODE: settings.sslMode,
-            PGSSLROOTCERT: settings.rootCertificate,
-            PGCONNECT_TIMEOUT: '10',
-          },
+          PGHOST: host,
+          PGPORT: String(port),
+          PGUSER: user,
+          PGPASSWORD: password,
+          PGDATABASE: database,
+          PGSSLMODE: settings.sslMode,
+          PGSSLROOTCERT: settings.rootCertificate,
+          PGCONNECT_TIMEOUT: '10',
           // Either would send the tool to another server than the one that was shown.
-          ...{ PGHOSTADDR: undefined, PGSERVICE: undefined },
+          PGHOSTADDR: undefined,
+          PGSERVICE: undefined,
         },
       },
       "PostgreSQL's client tools",

@@ -34,7 +34,9 @@ function columnOf(row: Row, clauses: readonly string[]): SchemaObject {
     clause.replace(NAME, '').match(/\bAUTOINCREMENT\b|\bCOLLATE \S+|\b(?:AS|CHECK) ?\(.*\)( STORED)?/gis) ??
     [];
   return objectOf('column', {
-    ...{ table, name, defaultValue: row.dflt_value },
+    table,
+    name,
+    defaultValue: row.dflt_value,
     definition: [textOf(row.type)?.toUpperCase(), row.notnull ? 'NOT NULL' : 'NULL', ...extras].join(' '),
     create: `ALTER TABLE ${quoteName(table)} ADD ${clause}`,
     literal: row.hidden ? null : `quote(${quoteName(name)})`,

@@ -3,13 +3,13 @@ import type { Tree } from '@nx/devkit';
 import { unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { joinPath, relativePath } from '../../base/paths.js';
-import { planInit } from '../../commands/init.js';
 import type { InitOptions } from '../../contract/options.js';
 import { terminalHost } from '../../dispatch/terminal.js';
 import { findRepositoryRoot } from '../../git/git.js';
 import { listFiles } from '../../git/list-files.js';
 import { writeContexts, writeGitSetup } from '../../report/init.js';
 import { Page } from '../../report/page.js';
+import { planInit } from '../../setup/plan-init.js';
 import { isSourcePath } from '../../workspace/files.js';
 
 function walk(tree: Tree, folder: string): string[] {

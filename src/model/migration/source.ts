@@ -57,7 +57,11 @@ function bodyOf(
     const root = statement.kind === 'expression' ? unchain(statement.value).root : null;
     const [only] = root?.kind === 'name' && root.name === 'migrationBuilder' ? operations : [];
     return {
-      ...{ file, line: span.line, comments, text: text.slice(span.start, stop), operations },
+      file,
+      line: span.line,
+      comments,
+      text: text.slice(span.start, stop),
+      operations,
       operation: only && only.kind !== 'Sql' && only.kind !== 'Unknown' ? only : null,
       local: statement.kind === 'local' ? statement.name : null,
     };

@@ -19,10 +19,29 @@ const KINDS: Readonly<Record<string, string>> = {
 };
 
 const RANKS = [
-  ...['IsRequired', 'HasBaseType', 'HasComment', 'HasTrigger', 'HasCheckConstraint', 'ExcludeFromMigrations'],
-  ...['Property', 'ComplexProperty', 'HasKey', 'HasAlternateKey', 'HasIndex'],
-  ...['ToTable', 'SplitToTable', 'ToView', 'SplitToView', 'ToFunction', 'ToSqlQuery', 'HasDiscriminator'],
-  ...['(other)', 'HasOne', 'Owns', 'Navigation', 'HasData'],
+  'IsRequired',
+  'HasBaseType',
+  'HasComment',
+  'HasTrigger',
+  'HasCheckConstraint',
+  'ExcludeFromMigrations',
+  'Property',
+  'ComplexProperty',
+  'HasKey',
+  'HasAlternateKey',
+  'HasIndex',
+  'ToTable',
+  'SplitToTable',
+  'ToView',
+  'SplitToView',
+  'ToFunction',
+  'ToSqlQuery',
+  'HasDiscriminator',
+  '(other)',
+  'HasOne',
+  'Owns',
+  'Navigation',
+  'HasData',
 ];
 
 /** Calls that a builder gets once for each name. Any other is a setting, which it gets once. */

@@ -35,8 +35,13 @@ function valueOf(item: Item, scope: Scope): Part | null {
   if (name === undefined || meaning === undefined) return null;
   return {
     ...item,
-    ...{ key: name, kind: 'Value', order: propertyOrder(name, scope), meaning, list: null },
-    ...{ declares: [], needs: [`${scope.owner}.${name}`] },
+    key: name,
+    kind: 'Value',
+    order: propertyOrder(name, scope),
+    meaning,
+    list: null,
+    declares: [],
+    needs: [`${scope.owner}.${name}`],
   };
 }
 

@@ -2,13 +2,13 @@
 import type { Statement } from '../csharp/syntax.js';
 import type { Table } from '../model.js';
 import type { Chain } from './chains.js';
-import type { Mapping } from './columns.js';
 import type { Entity } from './entities.js';
+import type { Mapping } from './mapping.js';
 
 /** Chains by the text of their entity block. A caller that reads many files passes the same one to each. */
 export type BlockCache = Map<string, Chain | null>;
 
-export class Shared {
+export class SharedReadings {
   /** By their text. Null for what is not whole statements. */
   readonly statements = new Map<string, readonly Statement[] | null>();
   /** An entity with the types that it owns, by the numbers of its blocks. */
@@ -28,10 +28,10 @@ export class Shared {
   }
 }
 
-const shares = new WeakMap<BlockCache, Shared>();
+const shares = new WeakMap<BlockCache, SharedReadings>();
 
-export function sharedOf(cache: BlockCache): Shared {
+export function sharedOf(cache: BlockCache): SharedReadings {
   let shared = shares.get(cache);
-  if (!shared) shares.set(cache, (shared = new Shared()));
+  if (!shared) shares.set(cache, (shared = new SharedReadings()));
   return shared;
 }

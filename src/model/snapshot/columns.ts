@@ -2,23 +2,12 @@ import { getOrAdd } from '../../base/collections.js';
 import type { TableName } from '../../sql/names.js';
 import { tableKey } from '../model.js';
 import type { Column, Facets } from '../model.js';
-import type { Shared } from './block-cache.js';
+import type { SharedReadings } from './block-cache.js';
 import { allowsNull, isGeneratedByClient } from './clr-types.js';
 import type { Entity, Property, Structure } from './entities.js';
 import type { Hierarchy } from './hierarchy.js';
+import type { Mapping } from './mapping.js';
 import type { Settings } from './settings.js';
-
-/** One entity's share of one table. */
-export interface Mapping {
-  readonly entity: Entity;
-  readonly table: TableName;
-  /** False for a further table of a split entity. */
-  readonly main: boolean;
-  /** The entity and those of its base types whose members are stored in this table for it. */
-  readonly types: readonly Entity[];
-  /** By property path, such as `Total.Amount`. */
-  readonly columns: ReadonlyMap<string, Column>;
-}
 
 /** A value that needs a column: a property, one inside a complex property, or a JSON document. */
 interface Member extends Property {
@@ -73,7 +62,7 @@ export class ColumnMapper {
     private readonly hierarchy: Hierarchy,
     /** The provider's store type for JSON, which snapshots before EF Core 10 leave out. */
     private readonly jsonType: string | null,
-    private readonly shared: Shared,
+    private readonly shared: SharedReadings,
   ) {
     this.conventions = JSON.stringify([hierarchy.conventions, jsonType]);
   }

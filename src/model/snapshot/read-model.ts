@@ -6,7 +6,7 @@ import { HEADER_BYTES, providerOfSnapshot } from '../header.js';
 import { tableKey } from '../model.js';
 import type { Model, Sequence } from '../model.js';
 import { sharedOf } from './block-cache.js';
-import type { BlockCache, Shared } from './block-cache.js';
+import type { BlockCache, SharedReadings } from './block-cache.js';
 import { readChains } from './blocks.js';
 import type { Chain } from './chains.js';
 import { ColumnMapper } from './columns.js';
@@ -86,7 +86,10 @@ function sequenceOfAnnotation(serialized: string, defaultSchema: string | null):
 }
 
 /** Owned types come after all the others, where the file declares them. */
-function entitiesOf(blocks: ReadonlyMap<string, readonly Chain[]>, shared: Shared): Map<string, Entity> {
+function entitiesOf(
+  blocks: ReadonlyMap<string, readonly Chain[]>,
+  shared: SharedReadings,
+): Map<string, Entity> {
   const families = [...blocks].map(([name, chains]) =>
     getOrAdd(shared.entities, chains.map((chain) => shared.numberOf(chain)).join(), () => {
       const family = new Map<string, Entity>();

@@ -4,10 +4,11 @@ import type { TableName } from '../../sql/names.js';
 import { render } from '../csharp/syntax.js';
 import { tableKey } from '../model.js';
 import type { CheckConstraint, Column, ForeignKey, Index, Key, Table } from '../model.js';
-import type { Shared } from './block-cache.js';
-import type { ColumnMapper, Mapping } from './columns.js';
+import type { SharedReadings } from './block-cache.js';
+import type { ColumnMapper } from './columns.js';
 import type { Entity, Relationship } from './entities.js';
 import type { Hierarchy } from './hierarchy.js';
+import type { Mapping } from './mapping.js';
 import type { Settings } from './settings.js';
 
 interface Draft {
@@ -58,7 +59,7 @@ export class TableBuilder {
   constructor(
     private readonly hierarchy: Hierarchy,
     private readonly mapper: ColumnMapper,
-    private readonly shared: Shared,
+    private readonly shared: SharedReadings,
     private readonly warn: (message: string) => void,
   ) {}
 

@@ -157,18 +157,16 @@ export async function planRebase(
         )
       : [];
   return {
-    ...{
-      context,
-      own,
-      old,
-      before,
-      joined,
-      snapshot,
-      last,
-      obstacles,
-      parents,
-      paths: filesOfMigrations(written),
-    },
+    context,
+    own,
+    old,
+    before,
+    joined,
+    snapshot,
+    last,
+    obstacles,
+    parents,
+    paths: filesOfMigrations(written),
     repairs: await repairsFor(onBranch, divergence, context, snapshot),
     isOwnInOrder:
       obstacles.length === 0 &&

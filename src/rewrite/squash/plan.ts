@@ -156,7 +156,11 @@ export function planSquash(
     const shell = here.snapshot ? await textOf(here.snapshot) : '';
     const old = await Promise.all(going.map(sourceOf));
     return {
-      ...{ provider, replaced, old, paths: filesOfMigrations(going), leftOut: repairsIn(old, provider) },
+      provider,
+      replaced,
+      old,
+      paths: filesOfMigrations(going),
+      leftOut: repairsIn(old, provider),
       // With the time of the last one that it replaces, it sorts before every migration that follows those.
       id: lastId.slice(0, -nameOfId(lastId).length) + name,
       earlier: all.slice(0, first).map(({ id }) => id),

@@ -19,6 +19,23 @@ export interface Trial extends Contents {
   readonly start: readonly SchemaObject[];
 }
 
+/** Fails before anything is asked or changed when no throw-away database can be made. */
+export async function requireServerForProof(
+  session: Session,
+  db: ContextDatabase,
+  options: SquashOptions,
+): Promise<void> {
+  await withScratchDatabase(session, db, options, () => Promise.resolve()).catch((error: unknown) => {
+    throw error instanceof EfcoreError && error.code === 'no-server'
+      ? new EfcoreError(
+          error.code,
+          `The squash cannot be proved. ${error.message}`,
+          `${error.hint} --unproved goes on without the proof.`,
+        )
+      : error;
+  });
+}
+
 /** Runs migrations as SQL, which keeps the app's own seeding out and tries the very statements that are saved. */
 export class Prover {
   constructor(

@@ -95,14 +95,13 @@ function recordFiles(
   const { provider, id, replaced, last } = plan;
   const { schema = null, name = '', idColumn = '' } = old.history ?? {};
   const record: SquashRecord = {
-    ...{
-      formatVersion: RECORD_VERSION,
-      context: context.qualifiedName,
-      id,
-      replaced: [...replaced],
-      previous: last,
-    },
-    ...{ history: { provider, schema: schema ?? undefined, name, idColumn }, leftDefaults },
+    formatVersion: RECORD_VERSION,
+    context: context.qualifiedName,
+    id,
+    replaced: [...replaced],
+    previous: last,
+    history: { provider, schema: schema ?? undefined, name, idColumn },
+    leftDefaults,
   };
   const number = (recordInName(recordsOnDisk(session.workspace.root, context).at(-1) ?? '')?.number ?? 0) + 1;
   const path = joinPath(context.migrationsFolder, `${context.name}.squash-${number}.json`);

@@ -5,7 +5,7 @@ import { git } from '../../git/git.js';
 import { runGit } from '../../git/run-git.js';
 import { commonFolderOf } from '../../git/worktrees.js';
 import type { Config } from '../../workspace/config-schema.js';
-import type { Location } from '../../workspace/workspace.js';
+import type { Location } from '../../workspace/location.js';
 import { cannotWrite, writeAtomically } from '../../workspace/write-files.js';
 import { BIN_KEY, callingKept, DRIVER_COMMAND, HOOKS, isShellScript, withHookLines } from './hook-text.js';
 import type { HookName } from './hook-text.js';

@@ -1,9 +1,9 @@
 import { isPresent } from '../../base/collections.js';
+import { conflictsIn } from '../../branches/check-conflicts.js';
+import type { ConflictsResult } from '../../branches/check-conflicts.js';
 import { ContextTimeline } from '../../branches/context-timeline.js';
 import { findBranch, withGitHistory } from '../../branches/git-history.js';
 import type { GitHistory } from '../../branches/git-history.js';
-import { conflictsIn } from '../../commands/conflicts.js';
-import type { ConflictsResult } from '../../commands/conflicts.js';
 import { backUpFiles } from '../../deployment/backups.js';
 import { backupStoreOf } from '../../deployment/session.js';
 import { stoppedIn } from '../../git/operation.js';

@@ -1,0 +1,170 @@
+import type { Backup } from '../../backup/manifest.js';
+import { EfcoreError, messageOf } from '../../base/errors.js';
+import { tailOf } from '../../base/programs.js';
+import { withGitHistory } from '../../branches/git-history.js';
+import type { RebaseSnapshotOptions } from '../../contract/options.js';
+import { backUpFiles, migrationFilesOf, wantsBackup } from '../../deployment/backups.js';
+import type { Session } from '../../deployment/session.js';
+import { changedFiles, conflictedFiles } from '../../git/operation.js';
+import { isSnapshotName, mayBeMigrationFile } from '../../model/migration/file-names.js';
+import type { DbContext } from '../../workspace/context.js';
+import { selectContexts } from '../../workspace/select-contexts.js';
+import { openWorkspace } from '../../workspace/workspace.js';
+import { rewriting } from '../rewrite.js';
+import type { Rewrite } from '../rewrite.js';
+import { divergenceOf } from './divergence.js';
+import type { ContextDivergence, Divergence } from './divergence.js';
+import { planRebase } from './plan.js';
+import { ContextRepair } from './repair-context.js';
+import { finishedRebase, plannedRebase } from './result.js';
+import type { RebaseSnapshotResult } from './result.js';
+
+type Outcome = Pick<RebaseSnapshotResult, 'conflicts' | 'contexts' | 'backups'>;
+
+async function refuseDirtyTree(root: string, { target }: Divergence): Promise<void> {
+  const { changed, untracked } = await changedFiles(root);
+  const dirty = [...changed, ...untracked.filter(mayBeMigrationFile)];
+  if (dirty.length === 0) return;
+  throw new EfcoreError(
+    'dirty-tree',
+    `${target.name} must be merged in, and these files have changes that are not committed:\n${dirty.slice(0, 20).join('\n')}`,
+    'Commit or stash them, then run this again.',
+    1,
+  );
+}
+
+async function backUp(
+  session: Session,
+  divergence: Divergence,
+  options: RebaseSnapshotOptions,
+): Promise<Backup[]> {
+  const { root, config } = session.workspace;
+  const backups: Backup[] = [];
+  const concerned = divergence.contexts.filter(({ hasWork }) => hasWork || !divergence.needsMerge);
+  for (const { context } of config.backup.beforeRebase && wantsBackup(session, options) ? concerned : [])
+    backups.push(
+      await backUpFiles(
+        session,
+        { kind: 'migrations', reason: 'rebase-snapshot', context },
+        await migrationFilesOf(root, context),
+      ),
+    );
+  return backups;
+}
+
+const isSame = (a: DbContext, b: DbContext): boolean =>
+  a.qualifiedName === b.qualifiedName && a.type === b.type;
+
+async function repair(
+  rewrite: Rewrite,
+  divergence: Divergence,
+  options: RebaseSnapshotOptions,
+): Promise<Outcome> {
+  const { root } = rewrite.session.workspace;
+  const { branch, target, needsMerge, stopped } = divergence;
+  const saved = await backUp(rewrite.session, divergence, options);
+  const merge = needsMerge ? await rewrite.merge(target.ref, branch) : null;
+  const conflicted = await conflictedFiles(root);
+  if (merge && !merge.ok && conflicted.length === 0)
+    throw new EfcoreError(
+      'git-failed',
+      `git merge failed:\n${tailOf(merge.output)}`,
+      'Put right what git names, then run this again.',
+    );
+  const conflicts = conflicted.filter((path) => !isSnapshotName(path));
+  if (conflicts.length > 0)
+    return {
+      conflicts,
+      contexts: divergence.contexts.map((context) => plannedRebase(context, options)),
+      backups: saved.map(({ id }) => id),
+    };
+
+  // The merge may have brought projects and contexts, or moved them. A snapshot in conflict would fail every build.
+  const workspace = await openWorkspace(rewrite.session.host.cwd ?? process.cwd());
+  rewrite.session = { ...rewrite.session, workspace };
+  const isInConflict = ({ snapshot }: DbContext): boolean => conflicted.includes(snapshot ?? '');
+  const divergenceFor = (context: DbContext): ContextDivergence | undefined =>
+    divergence.contexts.find((known) => isSame(known.context, context));
+  const repairs = await withGitHistory(workspace, target.ref, async (history) => {
+    const all: ContextRepair[] = [];
+    for (const context of workspace.contexts.filter((found) => divergenceFor(found) ?? isInConflict(found))) {
+      const plan = await planRebase(workspace, history, context, divergence);
+      all.push(
+        new ContextRepair(
+          rewrite,
+          plan,
+          divergence,
+          divergenceFor(context)?.clashes ?? [],
+          options,
+          isInConflict(context),
+        ),
+      );
+    }
+    return all;
+  });
+  const busy = repairs.filter(({ hasWork }) => hasWork);
+  if (options.name !== undefined && busy.filter(({ plan }) => plan.own.length > 0).length > 1)
+    throw new EfcoreError(
+      'bad-option',
+      '--name is for one migration, and several contexts have one to rebase.',
+      'Give --context too.',
+    );
+  for (const context of busy) context.join();
+  for (const step of ['lookAtDatabase', 'move', 'check', 'alignDatabase'] as const)
+    for (const context of busy) await context[step]();
+  // Otherwise the assembly that is left behind would be the one with the old migrations.
+  for (const { alignment, plan } of busy)
+    if (alignment !== null) await rewrite.session.toolchain.build(plan.context.designTimeProject);
+  if (needsMerge || stopped) await rewrite.stage();
+  const backups = [...saved, ...rewrite.databases.values()].flatMap((backup) => backup?.id ?? []);
+  return { conflicts: await conflictedFiles(root), contexts: repairs.map(finishedRebase), backups };
+}
+
+type Rebased = Omit<RebaseSnapshotResult, 'warnings'>;
+
+function divergenceIn(
+  { workspace, host, warnings }: Session,
+  options: RebaseSnapshotOptions,
+): Promise<Divergence> {
+  return divergenceOf(workspace, selectContexts(workspace, options, host), options.target, (warning) =>
+    warnings.add(warning),
+  );
+}
+
+/** What {@link rebaseBranch} would do. It changes nothing. */
+export async function previewRebase(session: Session, options: RebaseSnapshotOptions): Promise<Rebased> {
+  const { root } = session.workspace;
+  const divergence = await divergenceIn(session, options);
+  const { branch, target, needsMerge, stopped, contexts } = divergence;
+  if (needsMerge)
+    await refuseDirtyTree(root, divergence).catch((error: unknown) => session.warnings.add(messageOf(error)));
+  return {
+    branch,
+    target: target.name,
+    dryRun: true,
+    merged: needsMerge,
+    inProgress: stopped?.kind ?? null,
+    conflicts: (await conflictedFiles(root)).filter((path) => !isSnapshotName(path)),
+    contexts: contexts.map((context) => plannedRebase(context, options)),
+    backups: [],
+  };
+}
+
+/** Merges the target in where the branch lacks it, and puts the branch's migrations after the target's. */
+export async function rebaseBranch(session: Session, options: RebaseSnapshotOptions): Promise<Rebased> {
+  await session.toolchain.lock();
+  const divergence = await divergenceIn(session, options);
+  const { branch, target, needsMerge, stopped } = divergence;
+  if (needsMerge) await refuseDirtyTree(session.workspace.root, divergence);
+  const outcome = await rewriting(session, 'rebase-snapshot', options, (rewrite) =>
+    repair(rewrite, divergence, options),
+  );
+  return {
+    branch,
+    target: target.name,
+    dryRun: false,
+    merged: needsMerge,
+    inProgress: needsMerge ? 'merge' : (stopped?.kind ?? null),
+    ...outcome,
+  };
+}

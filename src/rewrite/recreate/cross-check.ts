@@ -1,0 +1,41 @@
+import { isBlocking } from '../../analysis/level.js';
+import { describeClash } from '../../analysis/overlaps.js';
+import { EfcoreError } from '../../base/errors.js';
+import { conflictsIn } from '../../branches/check-conflicts.js';
+import { findBranch, withGitHistory } from '../../branches/git-history.js';
+import type { MigrationOptions, SelectionOptions } from '../../contract/options.js';
+import type { Session } from '../../deployment/session.js';
+import { selectContexts } from '../../workspace/select-contexts.js';
+import { openWorkspace } from '../../workspace/workspace.js';
+
+/** Runs with the new migration on disk, so that the model's changes count although nothing holds them yet. */
+export async function crossCheck(
+  { workspace, host, warnings }: Session,
+  selection: SelectionOptions,
+  options: MigrationOptions,
+): Promise<void> {
+  if (options.crossCheck === false || !workspace.config.crossBranch.scanOnMigrationCreate) return;
+  const now = await openWorkspace(host.cwd ?? process.cwd(), { toRead: true });
+  const result = await withGitHistory(now, options.target, (history) =>
+    conflictsIn(now, history, findBranch(history, undefined), selectContexts(now, selection, host), {
+      target: true,
+      peers: true,
+    }),
+  );
+  for (const warning of result.warnings) warnings.add(warning);
+  const overlaps = result.contexts
+    .flatMap((context) => context.overlaps)
+    .filter(({ level }) => isBlocking(level));
+  const lines = overlaps.map((overlap) => describeClash(overlap, result.branch, overlap.with));
+  if (!result.blocked || result.overriddenBy !== null) {
+    for (const line of lines) warnings.add(line);
+    return;
+  }
+  const isTarget = result.contexts.some(({ targetRisk }) => isBlocking(targetRisk));
+  throw new EfcoreError(
+    'blocked',
+    `This migration would be blocked: the risk is ${result.risk}.\n${lines.join('\n')}`,
+    `${isTarget ? `Commit your changes and give --rebase-first, which brings ${result.target} in` : 'Settle it with the other branch, or let that one merge first'}. --no-cross-check writes it anyway.`,
+    1,
+  );
+}
