@@ -109,6 +109,7 @@ it.each([
   ['INSERT INTO t SELECT * FROM a x, s.b AS y JOIN c ON true', ['a', 's.b', 'c']],
   ['DELETE FROM t USING a WHERE b IS DISTINCT FROM c AND d IN (SELECT e FROM f)', ['a', 'f']],
   ['INSERT INTO t SELECT * FROM generate_series(1, 5)', []],
+  ['INSERT INTO t VALUES (1) UPDATE t SET a = 1 FROM u', []],
   ['CREATE TABLE t (a int REFERENCES u (id))', ['u']],
 ])('lists what %s reads', (sql, tables) => {
   const [{ reads }] = sqlActsOf(sql, 'PostgreSQL');

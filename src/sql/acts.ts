@@ -3,7 +3,8 @@ import type { ActKind, SqlAct } from './act.js';
 import type { TableName } from './names.js';
 import { dialectOf } from './providers.js';
 import type { Provider } from './providers.js';
-import { TokenCursor, tokensOf } from './tokens.js';
+import { TokenCursor } from './token-cursor.js';
+import { tokensOf } from './tokens.js';
 import type { Token } from './tokens.js';
 
 const OBJECTS: Readonly<
@@ -32,7 +33,7 @@ const OBJECTS: Readonly<
 
 const STARTS = /^(CREATE|DROP|ALTER|INSERT|UPDATE|DELETE|TRUNCATE|RENAME|MERGE)$/;
 /** After these, `DELETE` and `UPDATE` name an event or a right. */
-const NO_STATEMENT_AFTER = /^(ON|AFTER|BEFORE|OF|FOR|OR|GRANT|REVOKE|,|\.|DO|KEY)$/;
+const NO_STATEMENT_AFTER = /^(AFTER|BEFORE|OF|FOR|OR|GRANT|REVOKE|,|\.|DO|KEY)$/;
 const CONSTRAINT = /^(CONSTRAINT|FOREIGN|PRIMARY|UNIQUE|CHECK)$/;
 
 const CONTROL_FLOW = /^((BEGIN|END( IF)?|ELSE|GO|(ELS)?IF .*? THEN)( |$))*/;
@@ -79,7 +80,12 @@ class ActReader extends TokenCursor {
         name: name ?? null,
         newName: newName ?? null,
         words: this.wordsBetween(from, Math.min(from + 200, this.seek())),
-        reads: /^create-(trigger|routine)$/.test(kind) ? [] : this.tablesAhead(isRowChange),
+        reads: /^create-(trigger|routine)$/.test(kind)
+          ? []
+          : this.tablesBefore(
+              this.seek((word) => STARTS.test(word)),
+              isRowChange,
+            ),
       },
     ]);
   }
@@ -89,15 +95,23 @@ class ActReader extends TokenCursor {
     for (const act of acts) this.acts.push(act);
   }
 
+  private mayStartStatement(): boolean {
+    const [before, word, next] = [this.peek(-1), this.peek(), this.peek(1)];
+    // With no semicolons, a statement may follow `SET NOCOUNT ON`.
+    const isEvent = /^(INSERT|UPDATE|DELETE)$/.test(word) && !/^(FROM|INTO)$/.test(next);
+    return next !== '(' && (before === 'ON' ? !isEvent : !NO_STATEMENT_AFTER.test(before));
+  }
+
   private statement(): void {
     const [from, word] = [this.at, this.peek()];
-    const isStatement = !NO_STATEMENT_AFTER.test(this.peek(-1)) && this.peek(1) !== '(';
+    const isStatement = this.mayStartStatement();
     this.at++;
     if (/^(DO|EXEC|EXECUTE|SP_EXECUTESQL|CALL|PERFORM|SELECT)$/.test(word)) this.call(word, from);
     else if (!isStatement || !STARTS.test(word)) return;
     else if (word === 'CREATE' || word === 'DROP')
       this.definition(word === 'CREATE' ? 'create' : 'drop', from);
     else if (word === 'ALTER') {
+      this.skip('ONLINE', 'IGNORE');
       if (this.skip('TABLE')) this.alterTable();
       else this.add('unknown', from, null);
     } else if (word === 'RENAME') {

@@ -137,6 +137,14 @@ describe('lint and a dry run agree', () => {
       [sql('CREATE PROCEDURE p() BEGIN DELETE FROM Users; END'), sql('CALL p()')],
       ['delete-data'],
     ],
+    [
+      'a drop after a setting, with no semicolon',
+      'SqlServer',
+      [sql('SET XACT_ABORT ON DROP TABLE Users')],
+      ['drop-table'],
+    ],
+    ['a delete after one', 'SqlServer', [sql('SET NOCOUNT ON DELETE FROM Users')], ['delete-data']],
+    ['an online change', 'MySql', [sql('ALTER ONLINE TABLE Users DROP COLUMN Name')], ['drop-column']],
     ['an emptied partition', 'MySql', [sql('ALTER TABLE Users TRUNCATE PARTITION p')], ['delete-data']],
     [
       'a drop after a trigger, with no provider',
