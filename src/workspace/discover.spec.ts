@@ -298,7 +298,7 @@ describe('the config', () => {
   it.each([
     [{ crossBranch: { activeDays: '7' } }, 'efcore.crossBranch.activeDays must be a number'],
     [{ contexts: [{}] }, 'efcore.contexts[0].name must be a string'],
-    [{ database: { provider: 'Oracle' } }, 'must be SqlServer, or PostgreSQL'],
+    [{ database: { provider: 'Spreadsheet' } }, 'must be SqlServer, or PostgreSQL'],
     [{ version: 2 }, 'format version 2'],
     [{ contexts: [{ name: 'ShopContext', startupProject: 'nope' }] }, 'startup project nope'],
   ])('refuses %j', async (efcore, message) => {
