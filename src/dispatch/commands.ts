@@ -4,17 +4,9 @@ import type { Host } from '../contract/host.js';
 import type { CommandName, OptionsOf, OutputOptions } from '../contract/options.js';
 import { conflictedRefusal } from '../git/operation.js';
 import { writeConflicts, writeScan } from '../report/branches.js';
-import { writeBackup, writeReset, writeRestore, writeScript, writeSeed } from '../report/databases.js';
-import { writeDeploy } from '../report/deploy.js';
-import { hookRefusal, writeHook } from '../report/hook.js';
-import { writeInit } from '../report/init.js';
 import { writeLint } from '../report/lint.js';
-import { writeDiff, writeModel } from '../report/model.js';
 import type { Page } from '../report/page.js';
 import { conflictsRefusal, lintRefusal, verifyRefusal } from '../report/refusals.js';
-import { writeSquash, writeVerify } from '../report/releases.js';
-import { writeMergeDriver, writeMigration, writeRebase, writeRecover } from '../report/rewrites.js';
-import { writeStatus } from '../report/status.js';
 import type { Documents } from './formats.js';
 import {
   backup,
@@ -41,12 +33,13 @@ export interface Outcome {
 const markdown = (): Promise<typeof import('../report/markdown.js')> => import('../report/markdown.js');
 const sarif = (): Promise<typeof import('../report/sarif.js')> => import('../report/sarif.js');
 
-/** Each command's code loads when it is run, so that a quick one does not pay for the others. */
+/** A command's code and its report load when it is run, so that a quick one does not pay for the others. */
 export const COMMANDS: {
   readonly [Name in CommandName]: (options: OptionsOf[Name] & OutputOptions, host: Host) => Promise<Outcome>;
 } = {
   async init(options, host) {
     const result = await (await import('../commands/init.js')).init(options, host);
+    const { writeInit } = await import('../report/init.js');
     return { result, write: (page) => writeInit(page, result) };
   },
   async scan(options, host) {
@@ -87,14 +80,17 @@ export const COMMANDS: {
   },
   async hook(options, host) {
     const result = await (await import('../commands/hook.js')).hook(options, host);
+    const { hookRefusal, writeHook } = await import('../report/hook.js');
     return { result, write: (page) => writeHook(page, result), refusal: hookRefusal(result) };
   },
   async migration(options, host) {
     const result = await migration(options, host);
+    const { writeMigration } = await import('../report/rewrites.js');
     return { result, write: (page) => writeMigration(page, result) };
   },
   async 'rebase-snapshot'(options, host) {
     const result = await rebaseSnapshot(options, host);
+    const { writeRebase } = await import('../report/rewrites.js');
     return {
       result,
       write: (page) => writeRebase(page, result),
@@ -103,6 +99,7 @@ export const COMMANDS: {
   },
   async verify(options, host) {
     const result = await verify(options, host);
+    const { writeVerify } = await import('../report/releases.js');
     return {
       result,
       write: (page) => writeVerify(page, result),
@@ -115,14 +112,17 @@ export const COMMANDS: {
   },
   async squash(options, host) {
     const result = await squash(options, host);
+    const { writeSquash } = await import('../report/releases.js');
     return { result, write: (page) => writeSquash(page, result) };
   },
   async recover(options, host) {
     const result = await recover(options, host);
+    const { writeRecover } = await import('../report/rewrites.js');
     return { result, write: (page) => writeRecover(page, result) };
   },
   async 'merge-driver'(options, host) {
     const result = await (await import('../commands/merge-driver.js')).mergeDriver(options, host);
+    const { writeMergeDriver } = await import('../report/rewrites.js');
     return {
       result,
       write: (page) => writeMergeDriver(page, result),
@@ -131,6 +131,7 @@ export const COMMANDS: {
   },
   async deploy(options, host) {
     const result = await deploy(options, host);
+    const { writeDeploy } = await import('../report/deploy.js');
     const failed = result.tenants?.filter(({ ok }) => !ok).length ?? 0;
     const refusal =
       failed > 0
@@ -144,6 +145,7 @@ export const COMMANDS: {
   },
   async status(options, host) {
     const result = await (await import('../commands/status.js')).status(options, host);
+    const { writeStatus } = await import('../report/status.js');
     const outcome = { result, write: (page: Page) => writeStatus(page, result, options) };
     const error = result.contexts.find(({ connection }) => connection.error)?.connection.error;
     if (error) return { ...outcome, refusal: new EfcoreError(error.code, error.message, error.hint) };
@@ -161,31 +163,38 @@ export const COMMANDS: {
   },
   async seed(options, host) {
     const result = await seed(options, host);
+    const { writeSeed } = await import('../report/databases.js');
     return { result, write: (page) => writeSeed(page, result) };
   },
   async reset(options, host) {
     const result = await reset(options, host);
+    const { writeReset } = await import('../report/databases.js');
     return { result, write: (page) => writeReset(page, result) };
   },
   async script(options, host) {
     const result = await script(options, host);
+    const { writeScript } = await import('../report/databases.js');
     return { result, write: (page) => writeScript(page, result) };
   },
   async backup(options, host) {
     const result = await backup(options, host);
+    const { writeBackup } = await import('../report/databases.js');
     return { result, write: (page) => writeBackup(page, result) };
   },
   async restore(options, host) {
     const result = await (await import('../commands/restore.js')).restore(options, host);
+    const { writeRestore } = await import('../report/databases.js');
     return { result, write: (page) => writeRestore(page, result) };
   },
 
   async model(options, host) {
     const result = await (await import('../commands/model.js')).model(options, host);
+    const { writeModel } = await import('../report/model.js');
     return { result, write: (page) => writeModel(page, result, options) };
   },
   async diff(options, host) {
     const result = await (await import('../commands/diff.js')).diff(options, host);
+    const { writeDiff } = await import('../report/model.js');
     return { result, write: (page) => writeDiff(page, result) };
   },
 };
