@@ -202,6 +202,16 @@ describe('a rewrite', () => {
     ]);
   });
 
+  it.each([
+    'CREATE TABLE "Copy" AS SELECT * FROM "Users"; DROP TABLE "Users"; ALTER TABLE "Copy" RENAME TO "Users"',
+    'DROP TABLE "Users"; CREATE TABLE "Users" ("Name" text)',
+    'ALTER TABLE "Users" DROP "Name"; ALTER TABLE "Users" RENAME "Copy" TO "Name"',
+    'ALTER TABLE "Users" DROP "Name", ADD "Name" text',
+  ])('still guards a column that raw SQL put back: %s', async (text) => {
+    const [old, now] = [await upOf(sql(text)), await upOf([sql(text), drop('Name')])];
+    expect(newLosses(now, old, 'PostgreSQL')).toMatchObject([{ kind: 'drop-column', name: 'Name' }]);
+  });
+
   it('takes an insert for a repair only when it copies from a table', () => {
     const statements = [
       'INSERT INTO a SELECT * FROM b',

@@ -9,6 +9,7 @@ import type { Model } from '../../model/model.js';
 import { dialectOf } from '../../sql/providers.js';
 import type { Provider } from '../../sql/providers.js';
 import { accountOf } from '../account/account.js';
+import type { Account } from '../account/account.js';
 import { changesOf } from '../account/changes-of.js';
 import { objectKey, pathOf } from '../changes.js';
 import type { Change } from '../changes.js';
@@ -142,6 +143,14 @@ function shellOf(input: CarryInput): { shell: MigrationSource; obstacles: Obstac
 
 const isLoss = ({ kind }: Change): boolean => kind === 'drop-table' || kind === 'drop-column';
 
+/** The drops after which nothing takes the name again, as it does when raw SQL rebuilds a table. */
+function lastingDrops({ steps }: Account): Change[] {
+  const all = steps.flatMap(({ changes }) => changes);
+  const comesBack = (drop: Change, at: number): boolean =>
+    new Reach(all.slice(at + 1).filter((later) => !isLoss(later))).has(drop);
+  return all.filter((change, at) => isLoss(change) && !comesBack(change, at));
+}
+
 /** The tables and columns that `operations` drop, beyond those that `old` dropped or `allowed` names. */
 export function newLosses(
   operations: readonly Operation[],
@@ -149,16 +158,16 @@ export function newLosses(
   provider: Provider | null,
   allowed: readonly Change[] = [],
 ): Change[] {
-  const changesIn = (list: readonly Operation[]): Change[] =>
-    accountOf(list, provider).steps.flatMap(({ changes }) => changes);
-  const oldChanges = changesIn(old);
-  const lost = new Reach([...oldChanges, ...allowed].filter(isLoss));
+  const account = accountOf(old, provider);
+  const oldChanges = account.modelChanges;
+  const lost = new Reach([...oldChanges, ...lastingDrops(account), ...allowed].filter(isLoss));
   const renames = new Map(
     oldChanges
       .filter(({ kind }) => kind.startsWith('rename-'))
       .map((change) => [objectKey(change), change.newName]),
   );
-  return changesIn(operations).filter((change) => {
+  // Any raw SQL among them was carried over from `old`.
+  return accountOf(operations, provider).modelChanges.filter((change) => {
     const newName = renames.get(objectKey(change));
     const renamed =
       newName === undefined

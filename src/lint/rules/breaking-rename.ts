@@ -8,7 +8,6 @@ export const breakingRename: Rule = {
   check: ({ steps, dialect }) =>
     onOldTables(steps, 'rename-table', 'rename-column')
       .filter(({ isOnNewColumn }) => !isOnNewColumn)
-
       .filter(({ name, table, newName }) => !dialect.ignoresSchemas || (name ?? table) !== newName)
       // Something else takes the old name, as when a table is swapped for a new one.
       .filter(
