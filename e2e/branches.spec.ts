@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { attempt, commit, efcore, efcoreJson, newFolder, read, write } from './support/run';
+import { attempt, BIN, commit, efcore, efcoreJson, newFolder, read, write } from './support/run';
 import { useScaffolder } from './support/scaffolder';
 import { set, SNAPSHOT, Team } from './support/team';
 
@@ -426,6 +426,20 @@ describe('the bin', () => {
   ])('answers %s with one JSON document and exit 2', (args, code, word) => {
     const error = { code, message: expect.stringContaining(word), hint: expect.any(String) };
     expect(efcoreJson(newFolder(), args)).toMatchObject({ exitCode: 2, schemaVersion: 1, ok: false, error });
+  });
+
+  it('ends once all of its output is written, without waiting for Node.js to fall idle', async () => {
+    const team = await Team.start(scaffold);
+    await team.migrate('Wide', (model) => {
+      for (let column = 0; column < 900; column++) set('Users', `Column${column}`)(model);
+    });
+    write(team.root, 'idle.cjs', "process.on('beforeExit', () => console.error('fell idle'));");
+    const args = ['--require', './idle.cjs', BIN, 'model', SNAPSHOT, '--json'];
+    const { exitCode, stdout, stderr } = attempt(team.root, process.execPath, args);
+    expect([exitCode, stderr]).toEqual([0, '']);
+    // More than a pipe holds.
+    expect(stdout.length).toBeGreaterThan(65_536);
+    expect(JSON.parse(stdout).tables[2].columns).toHaveLength(903);
   });
 
   it('shows a model, a migration and a diff', async () => {

@@ -31,9 +31,13 @@ export function environment(more = {}) {
   };
 }
 
+/** Jest cannot time out a test that waits synchronously, so a program that hangs would stop the whole run. */
+const LIMIT = { timeout: 280_000, killSignal: 'SIGKILL' } as const;
+
 export function attempt(cwd, program, args, env = {}) {
   const options = { cwd, env: environment(env), extendEnv: false, reject: false, stdin: 'ignore' } as const;
-  const { exitCode, stdout, stderr } = execaSync(program, args, options);
+  const { exitCode, stdout, stderr, timedOut } = execaSync(program, args, { ...options, ...LIMIT });
+  if (timedOut) throw new Error(`${program} ${args.join(' ')} did not end:\n${stdout}\n${stderr}`);
   return { exitCode, stdout, stderr, all: `${stdout}\n${stderr}` };
 }
 
