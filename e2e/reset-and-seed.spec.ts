@@ -45,6 +45,27 @@ afterEach(() => {
 describe('reset leaves the rows', () => {
   afterEach(() => expect(users()).toEqual(['Kept']));
 
+  it.each([
+    ['Ctrl-C', '\x03'],
+    ['Ctrl-D', '\x04'],
+  ])('when its question is answered with %s', async (_, input) => {
+    const folder = newFolder();
+    write(
+      folder,
+      'terminal.cjs',
+      'process.stdin.isTTY = process.stderr.isTTY = true; process.stdin.setRawMode = () => {};',
+    );
+    const ended = await execa(process.execPath, ['--require', join(folder, 'terminal.cjs'), BIN, 'reset'], {
+      cwd: root,
+      env: environment({ CI: '' }),
+      extendEnv: false,
+      reject: false,
+      input,
+      timeout: 120_000,
+    });
+    expect(ended).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('Nothing was changed.') });
+  });
+
   it('when the project does not build', () => {
     addExtra('not C#');
     expect(efcoreJson(root, ['reset', '--yes', '--no-backup']).error.code).toBe('build-failed');

@@ -1,9 +1,17 @@
+import type * as Prompts from '@clack/prompts';
 import { EfcoreError } from '../base/errors.js';
 import type { Choice, Host } from '../contract/host.js';
 import { printable } from '../report/page.js';
 
+/** Ctrl-D cancels as Ctrl-C does. Otherwise it closes the input, and the question is never answered. */
+async function loadPrompts(): Promise<typeof Prompts> {
+  const prompts = await import('@clack/prompts');
+  prompts.updateSettings({ aliases: { '\x04': 'cancel' } });
+  return prompts;
+}
+
 async function choose<T extends Choice>(question: string, choices: readonly T[]): Promise<T> {
-  const { select } = await import('@clack/prompts');
+  const { select } = await loadPrompts();
   const options = choices.map(({ label }, value) => ({ label: printable(label), value }));
   const answer = await select({ message: question, options, output: process.stderr });
   const chosen = typeof answer === 'number' ? choices[answer] : undefined;
@@ -13,7 +21,7 @@ async function choose<T extends Choice>(question: string, choices: readonly T[])
 
 /** Ctrl-C at a question counts as no. */
 async function confirm(question: string): Promise<boolean> {
-  const prompts = await import('@clack/prompts');
+  const prompts = await loadPrompts();
   return (
     (await prompts.confirm({ message: printable(question), initialValue: false, output: process.stderr })) ===
     true
@@ -21,7 +29,7 @@ async function confirm(question: string): Promise<boolean> {
 }
 
 async function ask(question: string): Promise<string> {
-  const { text } = await import('@clack/prompts');
+  const { text } = await loadPrompts();
   const answer = await text({ message: printable(question), output: process.stderr });
   return typeof answer === 'string' ? answer : '';
 }
