@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { codeOf } from '../base/errors.js';
+import { print } from '../dispatch/run-command.js';
 import { runProgram } from './program.js';
 
 // A reader such as `head` may close the pipe early, which is no failure of ours.
@@ -8,9 +9,6 @@ for (const stream of [process.stdout, process.stderr]) {
     if (codeOf(error) !== 'EPIPE') throw error;
   });
 }
-
-const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
-  new Promise((done) => stream.write('', done));
 
 /**
  * Whenever its event loop is empty, as while WebAssembly compiles and at the end, Node.js blocks on V8's background
@@ -24,7 +22,7 @@ async function main(argv: readonly string[]): Promise<void> {
   if (serves) busy.unref();
   process.exitCode = await runProgram(argv, process.cwd());
   if (serves) return;
-  await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+  await Promise.all([print(process.stdout, ''), print(process.stderr, '')]);
   process.exit();
 }
 

@@ -21,8 +21,8 @@ export function asEfcoreError(error: unknown, verbose = false): EfcoreError {
   );
 }
 
-function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
-  // Waited for, because Nx ends the process as soon as an executor returns.
+/** Settles once the text and all before it are written: Nx and the bin end the process when a command returns. */
+export function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
   return new Promise((done) => stream.write(text, () => done()));
 }
 
