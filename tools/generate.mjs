@@ -39,11 +39,13 @@ function flagOf(property) {
     choices: choices.length > 0 ? choices : undefined,
     alias: doc.alias,
     negated: doc.default === 'true' || undefined,
+    repeats: doc.repeats,
     binOnly: doc.binOnly,
   };
 }
 
 const outputFlags = propertiesOf(source.getInterfaceOrThrow('OutputOptions')).map(flagOf);
+const buildFlags = propertiesOf(source.getInterfaceOrThrow('BuildOptions')).map(flagOf);
 const commands = source
   .getInterfaces()
   .filter((declaration) => docOf(declaration).command)
@@ -63,13 +65,12 @@ const commands = source
 function schemaOf({ description }, flags) {
   const properties = flags
     .filter(({ binOnly }) => !binOnly)
-    .flatMap(({ name, alias, value, choices, negated, description: text }) => {
+    .flatMap(({ name, alias, value, choices, negated, repeats, description: text }) => {
       // Nx turns a value such as 2024 into a number before it checks the schema.
-      const type = choices
-        ? { type: 'string', enum: choices }
-        : value
-          ? { oneOf: [{ type: 'string' }, { type: 'number' }] }
-          : { type: 'boolean' };
+      const scalars = [{ type: 'string' }, { type: 'number' }];
+      // Under oneOf, Nx would cut a text at its commas to make the array.
+      const takes = repeats ? { anyOf: [...scalars, { type: 'array' }] } : { oneOf: scalars };
+      const type = choices ? { type: 'string', enum: choices } : value ? takes : { type: 'boolean' };
       const property = {
         ...type,
         description: negated ? `As --no-${name}: ${text}` : text,
@@ -86,11 +87,15 @@ function schemaOf({ description }, flags) {
   };
 }
 
+const kebab = (name) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
 function tableOf(flags) {
   const rows = flags.map(({ name, alias, value, choices, negated, binOnly, description }) => {
-    const spelt = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     const placeholder = value ? ` <${choices?.join('\\|') ?? value}>` : '';
-    const names = [`\`--${negated ? 'no-' : ''}${spelt}${placeholder}\``, alias && `\`--${alias}\``];
+    const names = [
+      `\`--${negated ? 'no-' : ''}${kebab(name)}${placeholder}\``,
+      alias && `\`--${kebab(alias)}\``,
+    ];
     return `| ${names.filter(Boolean).join(', ')} | ${description}${binOnly ? ' Bin only.' : ''} |`;
   });
   return ['| Option | Meaning |', '| --- | --- |', ...rows].join('\n');
@@ -150,7 +155,13 @@ files.set(
   readFileSync(manual, 'utf8').replace(
     /(<!-- options: ([\w-]+) -->\n)[^]*?(<!-- end -->)/g,
     (_, start, name, end) => {
-      const listed = name === 'output' ? outputFlags : commands.find(({ command }) => command === name).own;
+      const isShared = (flag) => buildFlags.some((shared) => shared.name === flag.name);
+      const own = commands.find(({ command }) => command === name)?.own;
+      // A command that takes all the build options points to their own table.
+      const builds = own?.filter(isShared).length === buildFlags.length;
+      const listed = { output: outputFlags, build: buildFlags }[name] ?? own;
+      if (builds)
+        return `${start}${tableOf(own.filter((flag) => !isShared(flag)))}\n\nIt also takes the [build options](#build-options).\n${end}`;
       return `${start}${tableOf(listed)}\n${end}`;
     },
   ),

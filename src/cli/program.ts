@@ -11,11 +11,28 @@ import { terminalHost } from '../dispatch/terminal.js';
 
 const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
-function optionOf({ name, alias, value, negated, description, choices }: Flag): Option {
+function optionOf({ name, alias, value, negated, description, choices, repeats }: Flag): Option {
   // commander names an option after the last of two long flags.
-  const flags = [alias && `--${alias},`, `--${negated ? 'no-' : ''}${kebab(name)}`, value && `<${value}>`];
+  const flags = [
+    alias && `--${kebab(alias)},`,
+    `--${negated ? 'no-' : ''}${kebab(name)}`,
+    value && `<${value}>`,
+  ];
   const option = new Option(flags.filter(Boolean).join(' '), description.replaceAll('`', ''));
+  if (repeats) return option.argParser((text, earlier?: string[]) => [...(earlier ?? []), text]);
   return choices ? option.choices(choices) : option;
+}
+
+/** For a command that starts the app, all that follows `--` is the app's. */
+function splitAtDashes(argv: readonly string[]): { own: readonly string[]; forApp: readonly string[] } {
+  const startsApp = Object.entries(FLAGS).some(
+    ([name, { alias, flags }]) =>
+      [name, alias].includes(argv[0]) && flags.some((flag) => flag.name === 'appArg'),
+  );
+  const at = startsApp
+    ? argv.findIndex((word, index) => word === '--' && argv[index - 1] !== '--app-arg')
+    : -1;
+  return at < 0 ? { own: argv, forApp: [] } : { own: argv.slice(0, at), forApp: argv.slice(at + 1) };
 }
 
 function version(): string {
@@ -28,6 +45,7 @@ function version(): string {
 /** Runs the bin with these arguments and gives its exit code. */
 export async function runProgram(argv: readonly string[], cwd: string): Promise<number> {
   let exitCode = 0;
+  const { own, forApp } = splitAtDashes(argv);
   const program = new Command('efcore')
     .description('Keeps Entity Framework Core migrations safe across git branches.')
     .version(version())
@@ -45,7 +63,9 @@ export async function runProgram(argv: readonly string[], cwd: string): Promise<
       const given = Object.fromEntries(
         positionals.map((positional, at) => [positional.slice(1, -1), command.args[at]]),
       );
-      exitCode = await runCommand(name as CommandName, { ...command.opts(), ...given }, terminalHost(cwd));
+      const options = command.opts<{ appArg?: string[] }>();
+      if (forApp.length > 0) options.appArg = [...(options.appArg ?? []), ...forApp];
+      exitCode = await runCommand(name as CommandName, { ...options, ...given }, terminalHost(cwd));
     });
   }
 
@@ -57,7 +77,7 @@ export async function runProgram(argv: readonly string[], cwd: string): Promise<
     .action(async () => (await import('../mcp/server.js')).serve(version(), terminalHost(cwd, false)));
 
   try {
-    await program.parseAsync(argv, { from: 'user' });
+    await program.parseAsync(own, { from: 'user' });
     return exitCode;
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
@@ -77,7 +97,7 @@ export async function runProgram(argv: readonly string[], cwd: string): Promise<
     return finish(
       name ?? '',
       failure,
-      { json: /(^| )--(json|format[ =]json)( |$)/.test(argv.join(' ')) },
+      { json: /(^| )--(json|format[ =]json)( |$)/.test(own.join(' ')) },
       cwd,
     );
   }

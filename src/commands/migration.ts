@@ -1,7 +1,7 @@
 import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { MigrationOptions, SelectionOptions } from '../contract/options.js';
-import { contextDatabaseOf } from '../deployment/context-database.js';
+import { findDatabase } from '../deployment/find-database.js';
 import { withSession } from '../deployment/session.js';
 import { conflictedRefusal } from '../git/operation.js';
 import { checkedDescription, checkedName } from '../rewrite/name-migration.js';
@@ -46,7 +46,7 @@ export async function migration(given: MigrationOptions = {}, host: Host = {}): 
     await session.toolchain.lock();
     const plan = await planMigration(session, context, options);
     if (options.name !== undefined) checkedName(options.name, plan.names, '--name');
-    const db = contextDatabaseOf(session, context, options.connection);
+    const db = await findDatabase(session, context, options.connection);
     const outcome = await rewriting(
       session,
       'migration',

@@ -3,7 +3,7 @@
  * flags and the tables in docs/commands.md.
  *
  * Tags: `@command` names the command, `@value` a flag's value, `@default true` makes a `--no-` flag,
- * `@alias` gives a second name, and `@binOnly` keeps an option out of Nx.
+ * `@alias` gives a second name, `@repeats` makes a list, and `@binOnly` keeps an option out of Nx.
  */
 
 export interface OutputOptions {
@@ -121,7 +121,32 @@ export interface LintOptions extends TargetOptions, SelectionOptions {
   force?: boolean;
 }
 
-export interface ConnectionOptions extends SelectionOptions {
+export interface BuildOptions {
+  /**
+   * The target framework to build. By default the newest that runs here.
+   * @value name
+   */
+  framework?: string;
+  /**
+   * The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.
+   * @value name
+   * @alias buildConfiguration
+   */
+  configuration?: string;
+  /**
+   * Use the app as it was last built. Migrations that the command itself writes are still built.
+   * @default true
+   */
+  build?: boolean;
+  /**
+   * An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.
+   * @value text
+   * @repeats
+   */
+  appArg?: readonly string[];
+}
+
+export interface ConnectionOptions extends SelectionOptions, BuildOptions {
   /**
    * The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.
    * @value string
@@ -155,7 +180,7 @@ export interface StatusOptions extends ConnectionOptions {
 }
 
 /**
- * Apply pending migrations with dotnet ef.
+ * Apply pending migrations.
  * @command deploy
  * @alias db-deploy
  */
@@ -178,7 +203,7 @@ export interface DeployOptions extends ConnectionOptions, DestructiveOptions {
    */
   shard?: string;
   /**
-   * How many tenants to deploy at once. By default 4.
+   * How many tenants to deploy at once. By default 4, or 2 where each is a file.
    * @value count
    */
   concurrency?: number | string;
@@ -229,7 +254,8 @@ export interface ResetOptions extends ConnectionOptions, DestructiveOptions, See
  * Write the migrations as a SQL script or an EF bundle.
  * @command script
  */
-export interface ScriptOptions extends SelectionOptions, Pick<ConnectionOptions, 'environment'> {
+export interface ScriptOptions
+  extends SelectionOptions, BuildOptions, Pick<ConnectionOptions, 'environment'> {
   /**
    * The last migration that the database already has. By default none.
    * @value migration
@@ -399,7 +425,7 @@ export interface SquashOptions extends ScratchOptions, DestructiveOptions, Targe
  * Undo or finish a rewrite of migrations that was killed.
  * @command recover
  */
-export interface RecoverOptions extends Pick<ScratchOptions, 'connection' | 'scratch'> {
+export interface RecoverOptions extends Pick<ScratchOptions, 'connection' | 'scratch' | 'appArg'> {
   /** Put the files, the index and the database back. */
   undo?: boolean;
   /** Put them back, then run the command again. */

@@ -181,6 +181,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'name',
         binOnly: true,
       },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       {
         name: 'format',
@@ -194,7 +219,7 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     ],
   },
   deploy: {
-    description: 'Apply pending migrations with dotnet ef.',
+    description: 'Apply pending migrations.',
     alias: 'db-deploy',
     arguments: [],
     flags: [
@@ -209,7 +234,7 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'shard', description: 'Take only this share of the tenants, such as `2/4`.', value: 'i/n' },
       {
         name: 'concurrency',
-        description: 'How many tenants to deploy at once. By default 4.',
+        description: 'How many tenants to deploy at once. By default 4, or 2 where each is a file.',
         value: 'count',
       },
       {
@@ -239,6 +264,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description: 'Only the contexts of this project: a name or a folder.',
         value: 'name',
         binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
       },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
@@ -296,6 +346,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'name',
         binOnly: true,
       },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       {
         name: 'format',
@@ -337,6 +412,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description: 'Only the contexts of this project: a name or a folder.',
         value: 'name',
         binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
       },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
@@ -399,6 +499,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         binOnly: true,
       },
       {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
+      {
         name: 'environment',
         description:
           'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
@@ -444,6 +569,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'name',
         binOnly: true,
       },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       {
         name: 'format',
@@ -488,6 +638,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description: 'Only the contexts of this project: a name or a folder.',
         value: 'name',
         binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
       },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
@@ -561,6 +736,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
           'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
         value: 'name',
       },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
@@ -625,6 +825,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'name',
         binOnly: true,
       },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
@@ -676,6 +901,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description: 'Only the contexts of this project: a name or a folder.',
         value: 'name',
         binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
       },
       {
         name: 'target',
@@ -748,6 +998,31 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'name',
         binOnly: true,
       },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
       {
@@ -785,6 +1060,13 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description:
           "A connection to the server for throw-away databases. By default that of the context's own.",
         value: 'string',
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
       },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       {

@@ -7,6 +7,8 @@ export interface Flag {
   readonly alias?: string;
   /** A switch that is on unless given as `--no-<name>`. */
   readonly negated?: boolean;
+  /** It may be given several times, and its value is a list. */
+  readonly repeats?: boolean;
   readonly binOnly?: boolean;
 }
 

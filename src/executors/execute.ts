@@ -31,6 +31,7 @@ function commandOptions(
       .sort((a, b) => isAlias(a) - isAlias(b))
       .map(([name, value]) => {
         const flag = flags.find((candidate) => candidate.name === name || candidate.alias === name);
+        if (flag?.repeats) return [flag.name, [value].flat().map(String)];
         if (flag)
           return [flag.name, flag.value !== undefined && typeof value === 'number' ? String(value) : value];
         const suggestion = didYouMean(

@@ -21,7 +21,9 @@ const LINKS = ['project', 'classProject', 'startupProject', 'designTimeProject']
 type Link = (typeof LINKS)[number];
 
 /** With numbers for projects, and without the code that sets a context up, which may hold a password. */
-interface Stored extends Pick<Discovery, 'config' | 'warnings'> {
+interface Stored extends Pick<Discovery, 'warnings'> {
+  /** Without the `args` and `env` of its contexts, which may hold one too. */
+  readonly config: Discovery['config'];
   /** The files other than C# that were looked for, with their stamps. */
   readonly inputs: readonly (readonly [string, string])[];
   /** Those that have a project file come first. */
@@ -30,7 +32,7 @@ interface Stored extends Pick<Discovery, 'config' | 'warnings'> {
     readonly code: string[];
   })[];
   readonly count: number;
-  readonly contexts: readonly (Omit<DbContext, Link | 'setup' | 'fixedConnection'> &
+  readonly contexts: readonly (Omit<DbContext, Link | 'setup' | 'fixedConnection' | 'launch'> &
     Record<Link, number> & { readonly isListed: boolean })[];
 }
 
@@ -43,7 +45,10 @@ function store(discovery: Discovery, inputs: Stored['inputs']): Stored {
   const numbers = new Map<Project | null, number>(projects.map((project, at) => [project, at]));
   const numberOf = (project: Project | null): number => numbers.get(project) ?? -1;
   return {
-    config,
+    config: {
+      ...config,
+      contexts: config.contexts.map((entry) => ({ ...entry, args: undefined, env: undefined })),
+    },
     warnings,
     inputs,
     count: discovery.projects.length,
@@ -56,6 +61,7 @@ function store(discovery: Discovery, inputs: Stored['inputs']): Stored {
       ...context,
       setup: undefined,
       fixedConnection: undefined,
+      launch: undefined,
       isListed: listed.has(context),
       ...(Object.fromEntries(LINKS.map((link) => [link, numberOf(context[link])])) as Record<Link, number>),
     })),
@@ -74,6 +80,9 @@ function revive(stored: Stored, read: ReadText, whole: () => Discovery): Discove
         ...Object.fromEntries(LINKS.map((link) => [link, projects[context[link]] ?? null])),
         get setup() {
           return whole().contexts[at]?.setup ?? [];
+        },
+        get launch() {
+          return whole().contexts[at]?.launch;
         },
         get fixedConnection() {
           return whole().contexts[at]?.fixedConnection ?? null;

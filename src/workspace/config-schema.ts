@@ -12,6 +12,7 @@ const RULE_LEVELS = ['off', 'NONE', 'LOW', 'MEDIUM', 'HIGH', 'CRITICAL'] as cons
 const database = z.object({
   configFile: z.optional(text),
   connectionStringName: z.optional(text),
+  connectionKey: z.optional(text),
   provider: z.optional(z.enum(PROVIDERS)),
   historyTable: z.optional(text),
 });
@@ -23,6 +24,10 @@ const context = z.object({
   projectPath: z.optional(text),
   migrationsFolder: z.optional(text),
   startupProject: z.optional(text),
+  framework: z.optional(text),
+  configuration: z.optional(text),
+  args: z.optional(z.array(z.string())),
+  env: z.optional(z.record(z.string(), z.string())),
   database: z.optional(database),
 });
 

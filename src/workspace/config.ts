@@ -10,6 +10,13 @@ import { isJsonObject, keyIn, parseJsonObject, valueIn } from './json.js';
 export const CONFIG_FILE = '.claude/gitflow/config.json';
 export const CONFIG_KEY = 'efcore';
 
+/** `A:B`, and an object `A` with a key `B`, both mean the variable `A__B`. */
+function variablesIn(name: string, value: unknown): [string, unknown][] {
+  if (isJsonObject(value))
+    return Object.entries(value).flatMap(([key, inner]) => variablesIn(`${name}__${key}`, inner));
+  return [[name, typeof value === 'number' || typeof value === 'boolean' ? String(value) : value]];
+}
+
 /** Spells keys and choices as the schema does, treats null as absent, and reports keys that it lacks. */
 function normalise(value: unknown, schema: z.core.$ZodType, path: string, unknown: string[]): unknown {
   if (
@@ -27,6 +34,9 @@ function normalise(value: unknown, schema: z.core.$ZodType, path: string, unknow
   }
   if (schema instanceof z.ZodMiniRecord && isJsonObject(value)) {
     const entries = Object.entries(value).filter(([, inner]) => inner !== null);
+    // The names of variables keep their case, and a number or a switch is as good as its text.
+    if (path.endsWith('.env'))
+      return Object.fromEntries(entries.flatMap(([key, inner]) => variablesIn(key, inner)));
     return Object.fromEntries(
       entries.map(([key, inner]) => [
         key.toLowerCase(),

@@ -95,7 +95,10 @@ export class ContextDetector {
     return best(apps, score) ?? project;
   }
 
-  resolve(candidate: Candidate, startupProject: Project): Omit<DbContext, 'type' | 'settingsFile'> {
+  resolve(
+    candidate: Candidate,
+    startupProject: Project,
+  ): Omit<DbContext, 'type' | 'settingsFile' | 'connectionKey' | 'launch'> {
     const { name, writtenName, project, declaration, snapshot } = candidate;
     const options = this.optionsOf(candidate, startupProject);
     const startsItself =
@@ -117,6 +120,7 @@ export class ContextDetector {
       schema: snapshot?.defaultSchema ?? options.defaultSchema(),
       historyTable: options.historyTable(),
       connectionStringName: options.connectionStringName() ?? 'DefaultConnection',
+      connectionKeyFrom: options.connectionStringName() === null ? 'default' : 'code',
       fixedConnection: options.fixedConnection(),
       setup: options.pieces,
     };

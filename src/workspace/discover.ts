@@ -162,6 +162,12 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
     const database = { ...config.database, ...entry?.database };
     const folder = entry?.migrationsFolder === undefined ? null : joinPath(home, entry.migrationsFolder);
     const inProject = folder !== null && isWithin(folder, found.project.folder);
+    const connectionStringName = database.connectionStringName ?? found.connectionStringName;
+    // A context's own name for its connection beats a key that is set for them all.
+    const key =
+      entry?.database?.connectionStringName === undefined
+        ? database.connectionKey
+        : entry.database.connectionKey;
     return {
       ...found,
       type: entry?.type ?? shortType(found),
@@ -175,8 +181,17 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
       provider: database.provider ?? found.provider,
       historyTable:
         database.historyTable === undefined ? found.historyTable : parseTableName(database.historyTable),
-      connectionStringName: database.connectionStringName ?? found.connectionStringName,
+      connectionStringName,
+      connectionKey: key?.replaceAll('__', ':') ?? `ConnectionStrings:${connectionStringName}`,
+      connectionKeyFrom:
+        (key ?? database.connectionStringName) === undefined ? found.connectionKeyFrom : 'config',
       settingsFile: database.configFile ?? 'appsettings.Local.json',
+      launch: {
+        framework: entry?.framework ?? null,
+        configuration: entry?.configuration ?? null,
+        args: entry?.args ?? [],
+        env: entry?.env ?? {},
+      },
     };
   };
 

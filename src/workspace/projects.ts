@@ -24,6 +24,8 @@ export interface Project {
   readonly packable: boolean;
   readonly userSecretsId: string | null;
   readonly version: string | null;
+  /** Whether its text lists `TargetFrameworks`. MSBuild has the last word. */
+  readonly isMultiTargeted: boolean;
   readonly packages: readonly PackageReference[];
   readonly references: readonly Project[];
   /** Why the project file could not be read. Its other fields are then empty. */
@@ -47,6 +49,7 @@ export function bareProject(
     packable: false,
     userSecretsId: null,
     version: null,
+    isMultiTargeted: false,
     packages: [],
     references: [],
     problem,
@@ -93,6 +96,7 @@ function projectOf(file: string, evaluation: Evaluation, references: readonly Pr
     packable: isTrue('ispackable') || isTrue('generatepackageonbuild') || properties.has('packageid'),
     userSecretsId: properties.get('usersecretsid') || null,
     version: properties.get('version') || properties.get('versionprefix') || null,
+    isMultiTargeted: properties.has('targetframeworks'),
     packages,
     references,
   };

@@ -6,8 +6,8 @@ import { EfcoreError } from '../../base/errors.js';
 import { listOf, sameText } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { contentsOnDisk } from '../../deployment/backups.js';
-import { contextDatabaseOf } from '../../deployment/context-database.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
+import { findDatabase } from '../../deployment/find-database.js';
 import { LAST_MIGRATION, withStamp } from '../../model/stamps.js';
 import { draftMigration } from '../draft.js';
 import { localState, rollbackOf } from '../local-database.js';
@@ -24,7 +24,7 @@ import type { RebasePlan } from './plan.js';
 export class ContextRepair {
   moved: Moved | null = null;
   alignment: Alignment | null = null;
-  readonly db: ContextDatabase;
+  private found: Promise<ContextDatabase> | undefined;
   private readonly critical: readonly Clash[];
   private readonly moves: boolean;
   private holding: Holding | null = null;
@@ -38,7 +38,6 @@ export class ContextRepair {
     private readonly options: RebaseSnapshotOptions,
     private readonly isSnapshotInConflict: boolean,
   ) {
-    this.db = contextDatabaseOf(rewrite.session, plan.context, options.connection);
     this.critical = clashes.filter(({ level }) => level === 'CRITICAL');
     this.moves =
       plan.own.length > 0 && (!plan.isOwnInOrder || this.critical.length > 0 || options.name !== undefined);
@@ -70,22 +69,21 @@ export class ContextRepair {
   }
 
   async lookAtDatabase(): Promise<void> {
-    const {
-      rewrite: { session },
-      db,
-      plan,
-      options,
-    } = this;
+    const { rewrite, plan, options } = this;
+    const { session } = rewrite;
+    if (!this.moves) return;
+    const db = await this.database();
     const ids = plan.own.map(({ id }) => id);
-    const state = this.moves ? await localState(session, db, ids) : null;
+    const state = await localState(session, db, ids);
     const rollback = await rollbackOf(session, db, state, ids);
     this.holding = state && rollback && { db, state, rollback };
     if (this.holding) requireAnswer(session, this.holding, options);
   }
 
   async move(): Promise<void> {
-    const { rewrite, db, plan, options, divergence } = this;
+    const { rewrite, plan, options, divergence } = this;
     if (!this.moves) return;
+    const db = await this.database();
     const moved = await this.explaining(() => moveMigrations(rewrite, db, plan, options));
     const changes = itemisedChanges(await modelOfText(plan.snapshot), moved.model);
     const isOverruled = ({ table, column }: Clash): boolean =>
@@ -107,10 +105,10 @@ export class ContextRepair {
   }
 
   async check(): Promise<void> {
-    const { rewrite, db, plan } = this;
+    const { rewrite, plan } = this;
     if (!rewrite.session.workspace.config.validation.requireBuildSuccess) return;
     await this.explaining(async () => {
-      const { up } = (await draftMigration(rewrite, db, false)).source;
+      const { up } = (await draftMigration(rewrite, await this.database(), false)).source;
       if (up.length === 0) return;
       const because = this.moved?.keptBecause
         ? `\nThey could not be generated again:\n${this.moved.keptBecause}`
@@ -133,6 +131,11 @@ export class ContextRepair {
         { plan, moved, old, isCritical: this.critical.length > 0 },
         options,
       );
+  }
+
+  /** Not before {@link join}: finding it may take a build. */
+  private database(): Promise<ContextDatabase> {
+    return (this.found ??= findDatabase(this.rewrite.session, this.plan.context, this.options.connection));
   }
 
   private unsettled(cause: string): EfcoreError {
