@@ -346,6 +346,8 @@ export interface MigrationOptions extends SuggestOptions, LocalDatabaseOptions {
   separate?: boolean;
   /** Add a migration although the model has not changed, to write SQL in. */
   allowEmpty?: boolean;
+  /** Do the same in the context's migrations project for each provider, under one name: in all of them, or in none. */
+  allProviders?: boolean;
 }
 
 /**
@@ -365,6 +367,8 @@ export interface RebaseSnapshotOptions extends TargetOptions, LocalDatabaseOptio
    * @value way
    */
   database?: 'history' | 'rollback' | 'skip';
+  /** Move the migrations of every provider's project, under one name: in all of them, or in none. */
+  allProviders?: boolean;
   /** Show the plan, and change nothing. */
   dryRun?: boolean;
 }

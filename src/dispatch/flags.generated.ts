@@ -701,6 +701,11 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description: 'Add a migration although the model has not changed, to write SQL in.',
       },
       {
+        name: 'allProviders',
+        description:
+          "Do the same in the context's migrations project for each provider, under one name: in all of them, or in none.",
+      },
+      {
         name: 'description',
         description:
           "What the migration does, in a few words. By default it is made from the model's changes.",
@@ -793,6 +798,11 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description: 'What to do about a local database that has applied an id which goes.',
         value: 'way',
         choices: ['history', 'rollback', 'skip'],
+      },
+      {
+        name: 'allProviders',
+        description:
+          "Move the migrations of every provider's project, under one name: in all of them, or in none.",
       },
       { name: 'dryRun', description: 'Show the plan, and change nothing.' },
       {
