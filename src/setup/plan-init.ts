@@ -1,12 +1,13 @@
 import { unique } from '../base/collections.js';
 import { fileNameOf, isWithin, joinPath } from '../base/paths.js';
-import { decode, encode } from '../base/text.js';
+import { decode, encode, sameText } from '../base/text.js';
 import type { Host } from '../contract/host.js';
 import type { InitOptions } from '../contract/options.js';
 import { git, linesOf } from '../git/git.js';
 import { CONFIG_FILE } from '../workspace/config.js';
 import { describeContext, summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
+import { ownNameOf } from '../workspace/context-types.js';
 import { discover } from '../workspace/discover.js';
 import type { Discovery } from '../workspace/discover.js';
 import { layoutOf } from '../workspace/layout.js';
@@ -44,7 +45,7 @@ async function chooseDefault(
   if (asked !== undefined) {
     const [named] = contextsNamed(contexts, asked);
     if (!named) throw unknownContext(contexts, asked);
-    return named.type;
+    return sameText(named.type, asked) ? named.type : ownNameOf(contexts, named);
   }
   if (config.defaultContext !== undefined) return config.defaultContext;
   const sides = contexts.filter(({ type }) => type === 'core' || type === 'extensions');

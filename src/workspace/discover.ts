@@ -1,4 +1,3 @@
-import { groupBy } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { folderOf, isWithin, joinPath, shownPath } from '../base/paths.js';
 import { compareText, lastSegment, sameText } from '../base/text.js';
@@ -7,6 +6,7 @@ import type { TableName } from '../sql/names.js';
 import { CONFIG_FILE, parseConfig } from './config.js';
 import type { Config, ContextConfig } from './config-schema.js';
 import type { DbContext } from './context.js';
+import { shortType, withDistinctTypes } from './context-types.js';
 import { ContextDetector } from './detect-contexts.js';
 import type { Candidate } from './detect-contexts.js';
 import { isSourcePath } from './files.js';
@@ -50,37 +50,6 @@ function parseTableName(written: string): TableName {
     .split(/\.(.*)/, 2)
     .reverse();
   return { schema, name };
-}
-
-function shortType({ name, schema }: Pick<DbContext, 'name' | 'schema'>): string {
-  if (schema !== null && /^(core|extensions)$/i.test(schema)) return schema.toLowerCase();
-  const short = (name.replace(/(Db)?Context$/i, '') || name).toLowerCase();
-  return short === 'extension' ? 'extensions' : short;
-}
-
-/** Contexts that would share a short type go by their provider, or else their project, namespace or class. */
-function withDistinctTypes(contexts: readonly DbContext[], fixed: ReadonlySet<DbContext>): DbContext[] {
-  const namings: ((context: DbContext) => string)[] = [
-    ({ provider }) => provider ?? '',
-    ({ project }) => project.name,
-    ({ name }) => name,
-    ({ qualifiedName }) => qualifiedName,
-    ({ migrationsFolder }) => migrationsFolder,
-  ];
-  const groups = groupBy(contexts, ({ type }) => type);
-  return contexts.map((context) => {
-    const rivals = groups.get(context.type) ?? [];
-    if (rivals.length === 1 || fixed.has(context)) return context;
-    const naming = namings.find((of) => rivals.every(of) && new Set(rivals.map(of)).size === rivals.length);
-    return naming
-      ? {
-          ...context,
-          type: naming(context)
-            .toLowerCase()
-            .replace(/[^\p{L}\p{N}]+/gu, '-'),
-        }
-      : context;
-  });
 }
 
 /** The client's tables may point at the platform's, so `core` goes before `extensions` whatever the config's order. */
@@ -207,7 +176,7 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
 
   const sources = [...entries.values()];
   const typed = new Set(listed.filter((_, at) => sources[at]?.type !== undefined));
-  const contexts = withDistinctTypes([...listed, ...unlisted], typed);
+  const contexts = withDistinctTypes([...listed, ...unlisted], typed, []);
   const codeOf = (project: Project): readonly SourceFile[] => code.files.get(project) ?? [];
   return {
     config,

@@ -8,6 +8,7 @@ import type { Host } from '../contract/host.js';
 import type { SelectionOptions } from '../contract/options.js';
 import { describeContext } from './context.js';
 import type { DbContext } from './context.js';
+import { ownNameOf } from './context-types.js';
 import { namesProject } from './discover.js';
 import { textReader } from './files.js';
 import { parseJsonObject } from './json.js';
@@ -15,19 +16,36 @@ import { closureOf } from './projects.js';
 import type { Project } from './projects.js';
 import type { Workspace } from './workspace.js';
 
-export function contextsNamed(contexts: readonly DbContext[], wanted: string): DbContext[] {
-  const byClass = contexts.filter(({ qualifiedName }) =>
-    `.${qualifiedName}`.toLowerCase().endsWith(`.${wanted.toLowerCase()}`),
-  );
-  return byClass.length > 0 ? byClass : contexts.filter(({ type }) => sameText(type, wanted));
+/** Those of `contexts` that a class name, a type or a context's own name means. `all` are the workspace's. */
+export function contextsNamed(
+  contexts: readonly DbContext[],
+  wanted: string,
+  all: readonly DbContext[] = contexts,
+): DbContext[] {
+  const tests: ((context: DbContext) => boolean)[] = [
+    ({ qualifiedName }) => `.${qualifiedName}`.toLowerCase().endsWith(`.${wanted.toLowerCase()}`),
+    ({ type }) => sameText(type, wanted),
+    (context) => sameText(ownNameOf(all, context), wanted),
+  ];
+  let named: DbContext[] = [];
+  for (const test of tests) if (named.length === 0) named = contexts.filter(test);
+  return named;
 }
 
-export function unknownContext(contexts: readonly DbContext[], wanted: string): EfcoreError {
-  const names = contexts.flatMap(({ name, type }) => [name, type]);
+/** A context as a choice for `--context`. */
+const labelOf = (all: readonly DbContext[], context: DbContext): string =>
+  describeContext({ ...context, type: ownNameOf(all, context) });
+
+export function unknownContext(
+  contexts: readonly DbContext[],
+  wanted: string,
+  all: readonly DbContext[] = contexts,
+): EfcoreError {
+  const names = contexts.flatMap((context) => [context.name, ownNameOf(all, context)]);
   return new EfcoreError(
     'no-context',
     `There is no context called ${wanted}.${didYouMean(wanted, names)}`,
-    `Give --context one of:\n${contexts.map(describeContext).join('\n')}`,
+    `Give --context one of:\n${contexts.map((context) => labelOf(all, context)).join('\n')}`,
   );
 }
 
@@ -92,8 +110,8 @@ export function selectContexts(
   const { project, context } = options;
   const inProject =
     project === undefined ? [...workspace.contexts] : contextsOfProject(workspace, project, cwd);
-  const selected = context === undefined ? inProject : contextsNamed(inProject, context);
-  if (selected.length === 0) throw unknownContext(inProject, context ?? '');
+  const selected = context === undefined ? inProject : contextsNamed(inProject, context, workspace.contexts);
+  if (selected.length === 0) throw unknownContext(inProject, context ?? '', workspace.contexts);
   const problem = selected.find((found) => found.project.problem)?.project.problem;
   if (problem) throw problem;
   return selected;
@@ -115,9 +133,10 @@ export async function pickContext(
   host: Host,
 ): Promise<DbContext> {
   const { defaultContext } = workspace.config;
-  const [preferred, rival] = defaultContext === undefined ? [] : contextsNamed(contexts, defaultContext);
+  const [preferred, rival] =
+    defaultContext === undefined ? [] : contextsNamed(contexts, defaultContext, workspace.contexts);
   if (preferred && !rival) return preferred;
-  const choices = contexts.map((context) => ({ label: describeContext(context), context }));
+  const choices = contexts.map((context) => ({ label: labelOf(workspace.contexts, context), context }));
   if (host.choose) return (await host.choose(`${why} Which context?`, choices)).context;
   throw new EfcoreError(
     'needs-answer',
