@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createTreeWithEmptyWorkspace } from '@nx/devkit/testing';
 import { parse } from 'jsonc-parser';
-import { contextClass, csproj, folderWith, SQLITE, WEB } from '../../test/fixtures';
+import { contextClass, csproj, folderWith, snapshotOf, SQLITE, WEB } from '../../test/fixtures';
 import initGenerator from '../generators/init/generator';
 import { init } from './init';
 
@@ -11,6 +11,7 @@ const CONFIG = '.claude/gitflow/config.json';
 const app = {
   'api/Api.csproj': csproj({ sdk: WEB, packages: [SQLITE] }),
   'api/ShopContext.cs': contextClass('ShopContext'),
+  'api/Program.cs': 's.AddDbContext<ShopContext>(o => o.UseSqlite(c.GetConnectionString("Shop")));',
 };
 const textOf = (cwd, file) => readFileSync(join(cwd, file), 'utf8');
 
@@ -93,6 +94,58 @@ it('writes paths from the workspace, and reports them from the repository, where
   expect(parse(textOf(root, `backend/${CONFIG}`)).efcore).toMatchObject({
     version: 1,
     contexts: [{ projectPath: 'api' }],
+  });
+});
+
+describe('what was guessed', () => {
+  const warningsFor = async (files) => (await init({ dryRun: true }, { cwd: folderWith(files) })).warnings;
+  const library = {
+    'data/Data.csproj': csproj({ packages: [SQLITE] }),
+    'data/C.cs': contextClass('ShopContext'),
+  };
+  const host = (name) => ({
+    [`${name}/${name}.csproj`]: csproj({ sdk: WEB, references: ['../data/Data.csproj'] }),
+    [`${name}/Program.cs`]: app['api/Program.cs'],
+  });
+  const family = {
+    ...app,
+    'api/P/ShopContextModelSnapshot.cs': snapshotOf('ShopContext', 'Postgres'),
+    'api/S/ShopContextModelSnapshot.cs': snapshotOf('ShopContext'),
+  };
+
+  it('is not spoken of when all was read, or is in the config', async () => {
+    expect(await warningsFor(app)).toEqual([]);
+    const contexts = [{ name: 'ShopContext', startupProject: 'b', database: { connectionKey: 'Store:Db' } }];
+    const files = { ...library, ...host('a'), ...host('b'), 'b/Program.cs': '' };
+    expect(await warningsFor({ ...files, [CONFIG]: { efcore: { contexts } } })).toEqual([]);
+  });
+
+  it.each([
+    ['For shop, efcore had to guess the connection.', { ...app, 'api/Program.cs': '' }],
+    [
+      'For shop, efcore had to guess the provider, the history table and the connection.',
+      { ...app, 'api/Api.csproj': csproj(), 'api/Program.cs': 'b.MigrationsHistoryTable(Name());' },
+    ],
+    [
+      'For shop, efcore had to guess the startup project (one of a and b).',
+      { ...library, ...host('a'), ...host('b') },
+    ],
+    ['For postgresql and sqlite, efcore had to guess how the app picks its provider.', family],
+  ])('points to doctor: %s', async (start, files) => {
+    expect(await warningsFor(files)).toEqual([
+      `${start} Have the app itself say, and keep its answers, with: efcore doctor --write`,
+    ]);
+  });
+
+  it('includes a type that the config gives twice, and --context then sets a default that means one', async () => {
+    const cwd = folderWith({
+      ...family,
+      [CONFIG]: { efcore: { contexts: [{ name: 'ShopContext', type: 'db' }] } },
+    });
+    expect(await init({ context: 'shop-sqlite' }, { cwd })).toMatchObject({
+      defaultContext: 'shop-sqlite',
+      warnings: [expect.stringMatching(/type db, .* shop-postgresql and shop-sqlite\.$/), expect.any(String)],
+    });
   });
 });
 

@@ -45,7 +45,19 @@ export function readHeader(text: string): Header {
   };
 }
 
+const OTHER_PROVIDER =
+  /\b(?:Oracle|Fb|Db2|IBM|Jet|Hana|Spanner|Snowflake|DuckDB|Dm|Kdbndp)(?:ModelBuilderExtensions\b|:ValueGenerationStrategy")/;
+
+/** Whether a snapshot was written for a provider that efcore has no dialect of. */
+export function isOfOtherProvider(text: string): boolean {
+  // Any provider may use SQLite's column types, and a model may carry annotations for providers that it does not run on.
+  const calls = text.match(/\b\w+ModelBuilderExtensions\b/g)?.join(' ') ?? '';
+  const isCalled = providersWith(({ snapshot }) => snapshot.test(calls)).length > 0;
+  return OTHER_PROVIDER.test(isCalled ? calls : text);
+}
+
 export function providerOfSnapshot(text: string): Provider | null {
+  if (isOfOtherProvider(text)) return null;
   const marked = providersWith(({ snapshot }) => snapshot.test(text));
   return best(marked, (provider) => dialectOf(provider).signs.snapshotWeight) ?? null;
 }

@@ -15,6 +15,7 @@ import type { Location } from '../workspace/location.js';
 import { contextsNamed, discoveryWarnings, unknownContext } from '../workspace/select-contexts.js';
 import { configEntryOf, withConfig, withPlugin } from './config-files.js';
 import { withIgnored, withMergeDriver } from './git-files.js';
+import { guessWarnings, sharedTypeWarnings } from './guesses.js';
 import { planGitSetup } from './hooks/install.js';
 import { pipelineFor } from './pipelines.js';
 
@@ -126,6 +127,7 @@ export async function planInit(
     );
   }
   if (contexts.length === 0) warnings.push('No DbContext was found. Run init again when there is one.');
+  warnings.push(...sharedTypeWarnings(discovery), ...guessWarnings(discovery));
   const result = {
     contexts: contexts.map(summaryOf),
     defaultContext,

@@ -5,17 +5,17 @@ import { isProjectFileName } from '../model/migration/file-names.js';
 import type { TableName } from '../sql/names.js';
 import { CONFIG_FILE, parseConfig } from './config.js';
 import type { Config, ContextConfig } from './config-schema.js';
+import { isSameContext } from './context.js';
 import type { DbContext } from './context.js';
 import { shortType, withDistinctTypes } from './context-types.js';
 import { ContextDetector } from './detect-contexts.js';
-import type { Candidate } from './detect-contexts.js';
 import { isSourcePath } from './files.js';
 import type { ReadText } from './files.js';
 import { layoutOf } from './layout.js';
 import { readProjects } from './projects.js';
 import type { Project } from './projects.js';
 import { readSources } from './sources.js';
-import type { SourceFile } from './sources.js';
+import type { Candidate, SourceFile } from './sources.js';
 
 export interface Discovery {
   readonly config: Config;
@@ -27,6 +27,11 @@ export interface Discovery {
   /** The contexts that the config lists. */
   readonly listed: ReadonlySet<DbContext>;
   readonly warnings: readonly string[];
+}
+
+export interface FreshDiscovery extends Discovery {
+  /** The other apps that could as well be a context's startup project. None where the config names it. */
+  readonly rivalAppsOf: (context: DbContext) => readonly Project[];
 }
 
 export interface DiscoveryInput {
@@ -60,7 +65,7 @@ function coreFirst(contexts: readonly DbContext[]): DbContext[] {
 }
 
 /** Finds the projects and contexts of a workspace, with no build. The config overrides what the code says. */
-export function discover({ home, files, read }: DiscoveryInput): Discovery {
+export function discover({ home, files, read }: DiscoveryInput): FreshDiscovery {
   const configFile = joinPath(home, CONFIG_FILE);
   const { config, warnings } = parseConfig(read(configFile), configFile);
   const backups = joinPath(home, config.backup.location);
@@ -72,18 +77,18 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
   const projects = readProjects(sourceFiles.filter(isProjectFileName), read);
   const code = readSources(sourceFiles, projects, read);
   const detector = new ContextDetector(code, projects);
-  const detected = detector.candidates();
+  const { contexts: detected, lookalikes } = detector.candidates();
 
   const projectAt = (written: string): Project | undefined =>
-    [...projects, ...detected.map(({ project }) => project)].find((project) =>
+    [...projects, ...[...detected, ...lookalikes].map(({ project }) => project)].find((project) =>
       namesProject(project, joinPath(home, written), written),
     );
   const candidatesOf = (entry: ContextConfig): Candidate[] => {
     const project = entry.projectPath === undefined ? undefined : projectAt(entry.projectPath);
-    const named = detected.filter(
-      ({ name, declaration }) =>
-        sameText(name, entry.name) || sameText(`${declaration?.namespace ?? ''}.${name}`, entry.name),
-    );
+    const isNamed = ({ name, declaration }: Candidate): boolean =>
+      sameText(name, entry.name) || sameText(`${declaration?.namespace ?? ''}.${name}`, entry.name);
+    // The config has the last word on what is a context.
+    const named = (detected.some(isNamed) ? detected : lookalikes).filter(isNamed);
     const inProject = named.filter(
       (found) => project && (found.project === project || found.declaration?.project === project),
     );
@@ -100,7 +105,7 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
     const moved = named.filter(
       (other) => declaration && other.declaration === declaration && !other.snapshot,
     );
-    for (const other of moved) detected.splice(detected.indexOf(other), 1);
+    for (const other of moved) if (detected.includes(other)) detected.splice(detected.indexOf(other), 1);
     return [{ name: lastSegment(entry.name), writtenName: entry.name, project, declaration, snapshot: null }];
   };
 
@@ -108,6 +113,14 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
   for (const entry of config.contexts) {
     const found = candidatesOf(entry);
     for (const candidate of found) if (!entries.has(candidate)) entries.set(candidate, entry);
+    if (
+      found.some(
+        ({ declaration, snapshot }) => declaration && !snapshot && detector.isOutsideEfCore(declaration),
+      )
+    )
+      warnings.push(
+        `${configFile} lists ${entry.name}, which does not seem to be an EF Core context. If so, remove it.`,
+      );
     if (found.length === 0)
       warnings.push(`${configFile} lists ${entry.name}, which is not in this checkout.`);
     else if (entry.projectPath !== undefined && !projectAt(entry.projectPath)) {
@@ -117,9 +130,12 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
     }
   }
 
+  const rivalsOf = new Map<DbContext, readonly Project[]>();
   const build = (candidate: Candidate, entry: ContextConfig | undefined): DbContext => {
-    const startup =
-      entry?.startupProject === undefined ? detector.startupOf(candidate) : projectAt(entry.startupProject);
+    const { project: startup, rivals } =
+      entry?.startupProject === undefined
+        ? detector.startupOf(candidate)
+        : { project: projectAt(entry.startupProject), rivals: [] };
     if (!startup) {
       throw new EfcoreError(
         'bad-config',
@@ -137,7 +153,7 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
       entry?.database?.connectionStringName === undefined
         ? database.connectionKey
         : entry.database.connectionKey;
-    return {
+    const context: DbContext = {
       ...found,
       type: entry?.type ?? shortType(found),
       schema: entry?.schema ?? found.schema,
@@ -162,21 +178,29 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
         env: entry?.env ?? {},
       },
     };
+    rivalsOf.set(context, rivals);
+    return context;
   };
 
   const listed = [...entries].map(([candidate, entry]) => build(candidate, entry));
-  const others = config.autoDetect
-    ? detected.filter((found) => !entries.has(found)).map((found) => build(found, undefined))
-    : [];
+  const unlistedOf = (candidates: readonly Candidate[]): DbContext[] =>
+    config.autoDetect
+      ? candidates.filter((found) => !entries.has(found)).map((found) => build(found, undefined))
+      : [];
+  const others = unlistedOf(detected);
+  const isListed = ({ declaration }: Candidate): boolean =>
+    [...entries.keys()].some((listed) => listed.declaration === declaration);
+  const leftOut = unlistedOf(lookalikes.filter((found) => !isListed(found)));
   // A lone context takes the role that the layout gives it.
   const [lone] = others;
-  const role = lone && listed.length + others.length === 1 ? layoutOf(projects, others) : null;
+  const role =
+    lone && listed.length + others.length + leftOut.length === 1 ? layoutOf(projects, others) : null;
   const rank = ({ type }: DbContext): number => (type === 'core' ? 0 : type === 'extensions' ? 2 : 1);
   const unlisted = lone && role ? [{ ...lone, type: role }] : others.sort((a, b) => rank(a) - rank(b));
 
   const sources = [...entries.values()];
   const typed = new Set(listed.filter((_, at) => sources[at]?.type !== undefined));
-  const contexts = withDistinctTypes([...listed, ...unlisted], typed, []);
+  const contexts = withDistinctTypes([...listed, ...unlisted], typed, leftOut);
   const codeOf = (project: Project): readonly SourceFile[] => code.files.get(project) ?? [];
   return {
     config,
@@ -185,5 +209,6 @@ export function discover({ home, files, read }: DiscoveryInput): Discovery {
     contexts: coreFirst(contexts),
     listed: new Set(contexts.slice(0, listed.length)),
     warnings,
+    rivalAppsOf: (context) => [...rivalsOf].find(([built]) => isSameContext(built, context))?.[1] ?? [],
   };
 }

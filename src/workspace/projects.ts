@@ -26,6 +26,8 @@ export interface Project {
   readonly version: string | null;
   /** Whether its text lists `TargetFrameworks`. MSBuild has the last word. */
   readonly isMultiTargeted: boolean;
+  /** Whether it targets nothing but .NET Standard, and so cannot be started. */
+  readonly isStandardOnly: boolean;
   readonly packages: readonly PackageReference[];
   readonly references: readonly Project[];
   /** Why the project file could not be read. Its other fields are then empty. */
@@ -50,6 +52,7 @@ export function bareProject(
     userSecretsId: null,
     version: null,
     isMultiTargeted: false,
+    isStandardOnly: false,
     packages: [],
     references: [],
     problem,
@@ -97,6 +100,9 @@ function projectOf(file: string, evaluation: Evaluation, references: readonly Pr
     userSecretsId: properties.get('usersecretsid') || null,
     version: properties.get('version') || properties.get('versionprefix') || null,
     isMultiTargeted: properties.has('targetframeworks'),
+    isStandardOnly: /^(?:[\s;]*netstandard[\d.]+)+[\s;]*$/i.test(
+      properties.get('targetframework') || properties.get('targetframeworks') || '',
+    ),
     packages,
     references,
   };

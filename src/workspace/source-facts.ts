@@ -1,11 +1,16 @@
 import { lastSegment } from '../base/text.js';
 import { closingOf, codeOnly, withoutComments } from '../model/csharp/lexical.js';
 import { PROVIDER_METHODS } from '../sql/providers.js';
+import { isConditional, staticMethodAt, withVariables } from './code-scopes.js';
 
 export interface ClassFacts {
   readonly name: string;
   readonly namespace: string;
   readonly baseName: string | null;
+  /** The type arguments that it gives its base. */
+  readonly baseArguments: readonly string[];
+  /** The contexts that it names in `IDesignTimeDbContextFactory<>`. */
+  readonly makes: readonly string[];
   /** False for an abstract or generic class. */
   readonly concrete: boolean;
   /** The declaration, without comments. */
@@ -17,11 +22,17 @@ export interface Setup {
   readonly kind: 'registration' | 'factory';
   readonly context: string;
   readonly text: string;
+  /** The static method that a registration is in, which an app must call for it to count. */
+  readonly method: string | null;
+  /** Whether a registration is under `#if`. */
+  readonly isConditional: boolean;
 }
 
 export interface SourceFacts {
   readonly classes: readonly ClassFacts[];
-  readonly setups: readonly Setup[];
+  readonly registrations: readonly Setup[];
+  /** The classes that a health check names, which may be a service type. */
+  readonly checked: readonly string[];
 }
 
 const NAME = String.raw`[\p{L}_][\p{L}\p{N}_]*`;
@@ -30,11 +41,11 @@ const CLASS = new RegExp(
   'gu',
 );
 const NAMESPACE = /\bnamespace\s+([^\s;{]+)\s*([;{])/g;
-const REGISTRATION = new RegExp(
-  String.raw`\bAdd(?:\w*DbContext\w*|${PROVIDER_METHODS})\s*<([^<>()]+)>\s*\(`,
-  'g',
-);
+const GENERIC_CALL = /\b((?:Add|Use|Register)\w*)\s*<([^<>()]+)>\s*\(/g;
+const REGISTERS = new RegExp(String.raw`^Add(?:\w*DbContext\w*|${PROVIDER_METHODS})$`);
 const FACTORY = /\bIDesignTimeDbContextFactory\s*<([^<>]+)>/g;
+
+export const PROVIDER_CALL = new RegExp(String.raw`\bUse(?:${PROVIDER_METHODS})\s*\(`);
 
 const typeName = (written: string): string => lastSegment(written.trim().replace('global::', ''));
 
@@ -45,47 +56,56 @@ function namespaceAt(code: string, offset: number): string {
     .join('.');
 }
 
-export function readSourceFacts(source: string): SourceFacts {
-  const code = codeOnly(source);
-  const text = withoutComments(source);
-  const classes: ClassFacts[] = [];
-  const setups: Setup[] = [];
-
-  for (const match of code.matchAll(CLASS)) {
+function classesIn(code: string, text: string): ClassFacts[] {
+  return [...code.matchAll(CLASS)].flatMap((match) => {
     const [whole, modifiers = '', name = '', typeParameters] = match;
-    if (name === 'where') continue;
+    if (name === 'where') return [];
     const afterName = match.index + whole.length;
     const afterParameters = code[afterName] === '(' ? closingOf(code, afterName) : afterName;
     const header = /^[^{;]*/.exec(code.slice(afterParameters))?.[0] ?? '';
     const bodyAt = afterParameters + header.length;
-    const declaration = text.slice(match.index, code[bodyAt] === '{' ? closingOf(code, bodyAt) : bodyAt);
-    const base = /^\s*:\s*([^\s,<(]+)/.exec(header)?.[1];
-    classes.push({
+    const [, base, baseArguments] = /^\s*:\s*([^\s,<(]+)\s*(?:<([^<>]*))?/.exec(header) ?? [];
+    return {
       name,
       namespace: namespaceAt(code, match.index),
       baseName: base === undefined ? null : typeName(base),
+      baseArguments: baseArguments?.split(',').map(typeName) ?? [],
+      makes: [...header.matchAll(FACTORY)].map(([, context = '']) => typeName(context)),
       concrete: typeParameters === undefined && !/abstract|static/.test(modifiers),
-      text: declaration,
-    });
-    for (const [, context = ''] of header.matchAll(FACTORY)) {
-      setups.push({ kind: 'factory', context: typeName(context), text: declaration });
-    }
-  }
-  for (const match of code.matchAll(REGISTRATION)) {
-    // With two type arguments, the first is the service and the second the context.
-    const context = typeName(match[1]?.split(',').at(-1) ?? '');
-    const call = text.slice(match.index, closingOf(code, match.index + match[0].length - 1));
-    setups.push({ kind: 'registration', context, text: withVariables(call, text.slice(0, match.index)) });
-  }
-  return { classes, setups };
+      text: text.slice(match.index, code[bodyAt] === '{' ? closingOf(code, bodyAt) : bodyAt),
+    };
+  });
 }
 
-/** Adds the statements that give the call's variables their values, where a connection string is often read. */
-function withVariables(call: string, before: string): string {
-  const words = new Set(codeOnly(call).match(/\w+/g));
-  const declarations = [...before.matchAll(/\b(?:var|string\??)\s+(\w+)\s*=[^;]*;/g)];
-  const latest = new Map(declarations.map(([statement, name = '']) => [name, statement]));
-  return [call, ...[...latest].filter(([name]) => words.has(name)).map(([, statement]) => statement)].join(
-    '\n',
-  );
+/** Two type arguments are a service and its context, or a context and its factory. More are a helper's contexts. */
+function contextsAmong(method: string, types: readonly string[]): readonly string[] {
+  if (types.length !== 2) return types;
+  return method.endsWith('Factory') ? types.slice(0, 1) : types.slice(1);
+}
+
+export function readSourceFacts(source: string): SourceFacts {
+  const code = codeOnly(source);
+  const text = withoutComments(source);
+  const registrations: Setup[] = [];
+  const checked: string[] = [];
+
+  for (const match of code.matchAll(GENERIC_CALL)) {
+    const [whole, method = '', types = ''] = match;
+    const end = closingOf(code, match.index + whole.length - 1);
+    // A helper of any name registers a context when it is handed a provider.
+    if (!REGISTERS.test(method) && !PROVIDER_CALL.test(code.slice(match.index, end))) continue;
+    const contexts = contextsAmong(method, types.split(',').map(typeName));
+    if (method.endsWith('Check')) {
+      checked.push(...contexts);
+      continue;
+    }
+    const setup = {
+      kind: 'registration',
+      text: withVariables(code, text, match.index, end),
+      method: staticMethodAt(code, match.index),
+      isConditional: isConditional(code, match.index),
+    } as const;
+    registrations.push(...contexts.map((context) => ({ ...setup, context })));
+  }
+  return { classes: classesIn(code, text), registrations, checked };
 }
