@@ -20,10 +20,13 @@ const digestOf = (files) =>
     .reduce((hash, file) => hash.update(file).update(readFileSync(file)), createHash('sha1'))
     .digest('hex');
 
+const hostSources = filesIn('src/dotnet/host', /^\w+\.cs$/);
+
 // npm runs this script on install and again on pack, so twice for an install from a git URL.
 const STAMP = 'dist/source-digest.txt';
 const source = digestOf([
   ...filesIn('src', /(?<!\.spec)\.(ts|json)$/),
+  ...hostSources,
   'package-lock.json',
   'tsconfig.json',
   'tools/build.mjs',
@@ -42,6 +45,9 @@ for (const file of readdirSync('src', { recursive: true })) {
   if (basename(file) === 'schema.json') cpSync(join('src', file), join('dist', file));
 }
 
+// Under its own extension, a project in a folder above node_modules would compile it into the user's app.
+for (const file of hostSources) cpSync(file, join('dist/dotnet/host', `${basename(file)}.txt`));
+
 const grammar = require.resolve('tree-sitter-c-sharp/tree-sitter-c_sharp.wasm');
 cpSync(grammar, 'dist/model/csharp/tree-sitter-c_sharp.wasm');
 cpSync(join(dirname(grammar), 'LICENSE'), 'dist/model/csharp/tree-sitter-c_sharp.LICENSE');
@@ -49,7 +55,7 @@ cpSync(join(dirname(grammar), 'LICENSE'), 'dist/model/csharp/tree-sitter-c_sharp
 buildSync({ entryPoints: ['src/base/zod.ts'], outfile: 'dist/base/zod.js', bundle: true, platform: 'node' });
 cpSync(join(dirname(require.resolve('zod/package.json')), 'LICENSE'), 'dist/base/zod.LICENSE');
 
-writeFileSync('dist/code-digest.txt', digestOf(filesIn('dist', /\.js$/)));
+writeFileSync('dist/code-digest.txt', digestOf(filesIn('dist', /\.(js|cs\.txt)$/)));
 
 const z = require('zod/mini');
 const { configSchema } = require('../dist/workspace/config-schema.js');

@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -78,6 +79,39 @@ export async function runProgram(
     missing,
     output: output || (result.failed ? (result.code ?? result.signal ?? '') : ''),
   };
+}
+
+export interface RunningProgram {
+  readonly child: ChildProcessWithoutNullStreams;
+  /** Ends it at once, and all that it started. That also happens when we exit. */
+  readonly kill: () => void;
+}
+
+/** Starts a program to talk to, with no shell and in a process group of its own. */
+export function startProgram(
+  program: string,
+  args: readonly string[],
+  { cwd, env }: Pick<RunOptions, 'cwd' | 'env'>,
+): RunningProgram {
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    detached: process.platform !== 'win32',
+    windowsHide: true,
+  });
+  let isKilled = false;
+  const kill = (): void => {
+    // Once only: its id may later be another process's.
+    if (!isKilled) stopTree(child.pid, 'SIGKILL');
+    isKilled = true;
+  };
+  const forget = onExit(kill);
+  child.on('exit', () => {
+    if (process.platform === 'win32') isKilled = true;
+    kill();
+    forget();
+  });
+  return { child, kill };
 }
 
 /** A folder that only the user can read, gone afterwards even on an interrupt. */

@@ -1,4 +1,4 @@
-import { parseConnectionString } from './connection-string.js';
+import { formatConnectionString, parseConnectionString } from './connection-string.js';
 
 const SECRET_KEY = String.raw`[\w ]*?(?:password|pwd|psw|secret|token|accountkey)`;
 const IN_KEYWORDS = new RegExp(
@@ -10,6 +10,15 @@ const MASK = '***';
 
 export function isSecretKey(key: string): boolean {
   return new RegExp(`^${SECRET_KEY}$`, 'i').test(key);
+}
+
+/** A connection string in one spelling, with no password. */
+export function withoutSecrets(connection: string): string {
+  return formatConnectionString(parseConnectionString(connection).filter(({ key }) => !isSecretKey(key)));
+}
+
+export function hasSecret(connection: string): boolean {
+  return parseConnectionString(connection).some(({ key, value }) => isSecretKey(key) && value !== '');
 }
 
 /**

@@ -6,8 +6,9 @@ import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { BackupOptions } from '../contract/options.js';
 import { backUpDatabase, backUpFiles, migrationFilesOf, requireDriver } from '../deployment/backups.js';
-import { databaseKey, databasesToChange, withDatabaseLock } from '../deployment/context-database.js';
-import { locateDatabase } from '../deployment/locate-database.js';
+import { databaseKey, located, withLockOn } from '../deployment/context-database.js';
+import { findDatabase } from '../deployment/find-database.js';
+import { selectDatabases } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
 import { selectContexts } from '../workspace/select-contexts.js';
@@ -30,10 +31,10 @@ async function backUpMigrations(session: Session, options: BackupOptions): Promi
 
 async function backUpDatabases(session: Session, options: BackupOptions): Promise<Backup[]> {
   const made: Backup[] = [];
-  for (const found of uniqueBy(await databasesToChange(session, options), databaseKey)) {
-    const db = await locateDatabase(session, found);
+  for (const found of uniqueBy(await selectDatabases(session, options, findDatabase), databaseKey)) {
+    const db = located(found);
     requireDriver(db, 'Give a --connection that signs in with a password.');
-    const taken = await withDatabaseLock(session, db, () => backUpDatabase(session, db, 'backup'));
+    const taken = await withLockOn(session, db, () => backUpDatabase(session, db, 'backup'));
     if (!taken)
       throw new EfcoreError(
         'backup-failed',

@@ -1,11 +1,11 @@
 import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { DeployOptions } from '../contract/options.js';
-import { contextsToChange, contextDatabaseOf } from '../deployment/context-database.js';
 import { contextsOfMigration } from '../deployment/contexts-of-migration.js';
 import { Deployment } from '../deployment/deployment.js';
 import type { ContextDeployment } from '../deployment/deployment.js';
 import type { Plan } from '../deployment/migrate.js';
+import { contextsToChange } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
 import { deployToTenants, readTenants } from '../deployment/tenants.js';
 import type { TenantDeployment } from '../deployment/tenants.js';
@@ -47,8 +47,7 @@ export async function deploy(options: DeployOptions = {}, host: Host = {}): Prom
 
     const deployment = new Deployment(session, options, session.log);
     const plans: Plan[] = [];
-    for (const context of contexts)
-      plans.push(await deployment.plan(contextDatabaseOf(session, context, connection)));
+    for (const context of contexts) plans.push(await deployment.plan(context, connection));
     await deployment.prepare(plans);
     const done: ContextDeployment[] = [];
     for (const plan of plans) done.push(await deployment.carryOut(plan));

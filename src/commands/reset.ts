@@ -1,12 +1,13 @@
 import type { Host } from '../contract/host.js';
 import type { ResetOptions } from '../contract/options.js';
 import { requireDriver, wantsBackup, WITHOUT_BACKUP } from '../deployment/backups.js';
-import { databasesToChange, oneDatabase } from '../deployment/context-database.js';
-import { locateDatabase } from '../deployment/locate-database.js';
+import { located } from '../deployment/context-database.js';
+import { askDatabase } from '../deployment/find-database.js';
 import { refuseProductionEnvironment } from '../deployment/production.js';
 import { confirmByName, offerSeeding, recreateDatabase, refuseUnsafe } from '../deployment/reset-database.js';
 import { chooseSeeders, runSeeders, seedersOf } from '../deployment/seeding.js';
 import type { SeedRun } from '../deployment/seeding.js';
+import { oneDatabase, selectDatabases } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
 import { contextsInDatabase } from '../deployment/shared-database.js';
 import type { ContextSummary } from '../workspace/context.js';
@@ -26,8 +27,8 @@ export interface ResetResult {
 export async function reset(options: ResetOptions = {}, host: Host = {}): Promise<ResetResult> {
   refuseProductionEnvironment('reset', options.environment);
   return withSession(options, host, async (session) => {
-    const selected = await databasesToChange(session, options);
-    const db = await locateDatabase(session, await oneDatabase(session, selected));
+    const selected = await selectDatabases(session, options, askDatabase);
+    const db = located(await oneDatabase(session, selected));
     const { database } = db;
     refuseUnsafe(session, db, options);
     const backsUp = wantsBackup(session, options);

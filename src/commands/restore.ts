@@ -24,7 +24,7 @@ export function restore(options: RestoreOptions = {}, host: Host = {}): Promise<
     host,
     async (session) => {
       const contexts = selectContexts(session.workspace, options, host);
-      const found = findBackups(session, contexts, options.connection);
+      const found = await findBackups(session, contexts, options.connection);
       const backups = found.selected.map(summaryOfBackup);
       if (options.list) return { backups, restored: null, replaced: null };
 

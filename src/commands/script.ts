@@ -2,10 +2,11 @@ import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { ScriptOptions } from '../contract/options.js';
 import { contextsOfMigration } from '../deployment/contexts-of-migration.js';
+import { contextsMeant } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
 import { writeContextScript } from '../deployment/write-script.js';
 import type { ContextScript } from '../deployment/write-script.js';
-import { pickContext, selectContexts } from '../workspace/select-contexts.js';
+import { pickContext } from '../workspace/select-contexts.js';
 
 export interface ScriptResult {
   readonly contexts: readonly ContextScript[];
@@ -23,7 +24,7 @@ export async function script(options: ScriptOptions = {}, host: Host = {}): Prom
   }
   return withSession(options, host, async (session) => {
     const { workspace } = session;
-    const selected = selectContexts(workspace, options, host);
+    const selected = await contextsMeant(session, options);
     const written = selected.filter(
       ({ snapshot, classProject }) => snapshot !== null || classProject === null || selected.length === 1,
     );

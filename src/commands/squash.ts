@@ -1,8 +1,8 @@
 import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { SquashOptions } from '../contract/options.js';
-import { contextDatabaseOf } from '../deployment/context-database.js';
 import { contextsOfMigration } from '../deployment/contexts-of-migration.js';
+import { findDatabase } from '../deployment/find-database.js';
 import { confirm, withSession } from '../deployment/session.js';
 import { rewriting } from '../rewrite/rewrite.js';
 import { planSquash } from '../rewrite/squash/plan.js';
@@ -38,7 +38,7 @@ export async function squash(options: SquashOptions = {}, host: Host = {}): Prom
     if (dryRun)
       return { ...about, proved: false, carried: [], leftDefaults: [], files: [], scripts: [], backup: null };
 
-    const db = contextDatabaseOf(session, context, options.connection);
+    const db = await findDatabase(session, context, options.connection);
     if (!options.unproved) await requireServerForProof(session, db, options);
     log([`These migrations of ${context.name} go:`, ...replaced].join('\n  '));
     for (const warning of options.yes ? [] : session.warnings) log(`Warning: ${warning}`);

@@ -1,7 +1,9 @@
 import { uniqueBy } from '../base/collections.js';
 import type { Host } from '../contract/host.js';
 import type { VerifyOptions } from '../contract/options.js';
-import { contextDatabaseOf, databaseKey, databasesToChange } from '../deployment/context-database.js';
+import { databaseKey } from '../deployment/context-database.js';
+import { askApp } from '../deployment/find-database.js';
+import { contextsMeant, selectDatabases } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
 import { contextsInDatabase, earlierContexts } from '../deployment/shared-database.js';
 import { checkChain } from '../rehearsal/chain-checks.js';
@@ -10,7 +12,6 @@ import { checkDrift } from '../rehearsal/drift.js';
 import { ownMigrations } from '../rehearsal/own-migrations.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
-import { selectContexts } from '../workspace/select-contexts.js';
 
 export interface VerifyResult {
   /** False when a check failed. */
@@ -24,25 +25,20 @@ export interface VerifyResult {
 export function verify(options: VerifyOptions = {}, host: Host = {}): Promise<VerifyResult> {
   return withSession(options, host, async (session) => {
     const contexts: VerifyResult['contexts'][number][] = [];
-    const selected = options.drift
-      ? await databasesToChange(session, options)
-      : selectContexts(session.workspace, options, host).map((context) =>
-          contextDatabaseOf(session, context, options.connection),
-        );
-    for (const db of options.drift ? uniqueBy(selected, databaseKey) : selected) {
-      const { context } = db;
-      if (!options.drift && context.snapshot === null && context.classProject !== null && selected.length > 1)
-        continue;
-      const checks = options.drift
-        ? [await checkDrift(session, db, await contextsInDatabase(session, db, selected), options)]
-        : await checkChain(
-            session,
-            db,
-            await earlierContexts(session, db),
-            await ownMigrations(session, context, options.target),
-            options,
-          );
-      contexts.push({ ...summaryOf(context), checks });
+    if (options.drift) {
+      const selected = await selectDatabases(session, options, askApp);
+      for (const db of uniqueBy(selected, databaseKey)) {
+        const dbs = await contextsInDatabase(session, db, selected);
+        contexts.push({ ...summaryOf(db.context), checks: [await checkDrift(session, db, dbs, options)] });
+      }
+    }
+    const chains = options.drift ? [] : await contextsMeant(session, options);
+    for (const context of chains) {
+      if (context.snapshot === null && context.classProject !== null && chains.length > 1) continue;
+      const db = await askApp(session, context, options.connection);
+      const own = await ownMigrations(session, context, options.target);
+      const checks = await checkChain(session, db, await earlierContexts(session, db), own, options);
+      contexts.push({ ...summaryOf(db.context), checks });
     }
     return { passed: contexts.every(({ checks }) => checks.every(({ ok }) => ok !== false)), contexts };
   });

@@ -50,13 +50,18 @@ export interface Driver {
 }
 
 export interface Database extends Address {
-  /** Null when only `dotnet ef` can use the connection; `whyNoDriver` then says what is in the way. */
+  /** Statements that make what the connection string takes for granted in a database. They can run twice. */
+  readonly preparation?: (isNew: boolean) => string[];
+  /** Null when only the app can use the connection; `whyNoDriver` then says what is in the way. */
   readonly driver: Driver | null;
   readonly whyNoDriver: string | null;
 }
 
 /** A failure to connect. One that is not `definite` may be our driver's, where .NET's would get through. */
 export class ConnectionError extends EfcoreError {
+  /** The server answered, and would not let us in. */
+  readonly isSignIn: boolean;
+
   constructor(
     address: Address,
     cause: string,
@@ -66,6 +71,9 @@ export class ConnectionError extends EfcoreError {
       'database-unreachable',
       `${describeAddress(address)} cannot be reached: ${cause}`,
       'Check that the server is running, and the connection string.',
+    );
+    this.isSignIn = /password|authentic|Login failed|Access denied|pg_hba|role .* does not exist/i.test(
+      cause,
     );
   }
 }

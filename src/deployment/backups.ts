@@ -13,8 +13,8 @@ import { describeContext } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
 import { readBytes } from '../workspace/files.js';
 import { migrationsOnDisk, recordsOnDisk } from '../workspace/migrations.js';
+import { driverOf } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
-import { driverOf } from './migration-state.js';
 import type { Session } from './session.js';
 
 export function wantsBackup(

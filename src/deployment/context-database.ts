@@ -1,171 +1,120 @@
-import { isAbsolute, join } from 'node:path';
-import { uniqueBy } from '../base/collections.js';
-import { formatConnectionString, parseConnectionString } from '../base/connection-string.js';
 import { EfcoreError } from '../base/errors.js';
-import type { ConnectionOptions } from '../contract/options.js';
-import type { Database } from '../database/database.js';
-import { databaseOf } from '../database/open.js';
-import type { Binding } from '../dotnet/ef.js';
-import { dialectOf } from '../sql/providers.js';
-import { OWN_CODE, resolveConnection } from '../workspace/connection.js';
+import { describeAddress } from '../database/database.js';
+import type { Database, Driver } from '../database/database.js';
+import type { Binding } from '../dotnet/binding.js';
+import type { AppAnswer } from '../dotnet/ef.js';
+import type { TableName } from '../sql/names.js';
 import type { Connection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 import { withLock } from '../workspace/locks.js';
-import { pickContext, selectContexts } from '../workspace/select-contexts.js';
+import { variableOfKey } from '../workspace/settings.js';
+import type { DatabaseAccess } from './database-access.js';
 import type { Session } from './session.js';
 
-/** A context with its connection, and the database that this means. */
+/** A context with its connection, and the database that this means. Its `context` has the provider that the app uses. */
 export interface ContextDatabase extends Binding {
-  /** Null when the provider, or the connection that the app computes, is not known without running it. */
+  readonly connection: Connection;
+  /** Null when there is no connection, or efcore cannot read this provider's. */
   readonly database: Database | null;
+  /** Null when it is a guess, and the code works it out. */
+  readonly historyTable: TableName | null;
+  readonly access: DatabaseAccess;
+  /** `record` is what the app said in an earlier run, with the same inputs. */
+  readonly knownFrom: 'app' | 'record' | 'guess';
+  /** The app's answer, or for a guess why there is none. */
+  readonly answer: AppAnswer | EfcoreError;
+  /** False when only the context was pointed at the connection, and the rest of the app has its own. */
+  readonly reachesApp: boolean;
+  /** The same, as the app itself says it in this run. It throws where the app cannot be asked. */
+  readonly ask: () => Promise<ContextDatabase>;
 }
 
-/** A relative path starts in the app's folder, also when `dotnet ef` starts another project. */
-function seenFromApp(value: string, folder: string): string {
-  const parts = parseConnectionString(value).map((part) => {
-    const isRelativeFile =
-      /^(data ?source|filename)$/i.test(part.key) &&
-      !isAbsolute(part.value) &&
-      !/^(:memory:|file:|\|)/.test(part.value);
-    return isRelativeFile ? { key: part.key, value: join(folder, part.value) } : part;
-  });
-  return formatConnectionString(parts);
+export type LocatedDatabase = ContextDatabase & { readonly database: Database };
+
+export const describeDatabase = ({ database, context }: ContextDatabase): string =>
+  database ? describeAddress(database) : `the database of ${context.name}`;
+
+export function noConnection({ context, environment, connection }: Binding): EfcoreError {
+  const { name, connectionKey, connectionKeyFrom, settingsFile, setup } = context;
+  const isAspire = setup.some((piece) => /^Add(?!Pooled|DbContext)\w+DbContext\b/.test(piece));
+  const settings =
+    connectionKeyFrom === 'default'
+      ? ''
+      : `, set the variable ${variableOfKey(connectionKey)}, or put ${connectionKey} in ${settingsFile}`;
+  return new EfcoreError(
+    'no-connection',
+    `The app gives ${name} no connection to a lasting database in ${environment}${connection.value === null ? '' : ` (${connection.source})`}.${isAspire ? ' Under Aspire it gets one only from the AppHost, whose dashboard shows it.' : ''}`,
+    `Give --connection${settings}.`,
+  );
 }
 
-export function withConnection(
-  { workspace: { root }, environment }: Session,
-  context: DbContext,
-  found: Connection,
-): ContextDatabase {
-  const { provider, startupProject, designTimeProject } = context;
-  const folder = join(root, (found.source === OWN_CODE ? designTimeProject : startupProject).folder);
-  const moved = found.value !== null && dialectOf(provider).isFile && startupProject !== designTimeProject;
-  const connection = moved ? { ...found, value: seenFromApp(found.value, folder) } : found;
-  try {
-    return {
-      context,
-      connection,
-      environment,
-      database: provider && connection.value !== null ? databaseOf(provider, connection.value, folder) : null,
-    };
-  } catch (error) {
-    if (!(error instanceof EfcoreError)) throw error;
-    throw new EfcoreError(
-      error.code,
-      `${error.message} It comes from ${found.source}, for ${context.name}.`,
-      error.hint,
+/** For a command that has to name the database, back it up or compare it with another. */
+export function located(db: ContextDatabase): LocatedDatabase {
+  const { database, answer, connection, context } = db;
+  if (database) return { ...db, database };
+  if (answer instanceof EfcoreError) throw answer;
+  if (connection.value === null) throw noConnection(db);
+  throw new EfcoreError(
+    'bad-connection',
+    `efcore cannot tell which database ${context.name} has, since it cannot read this connection string of ${answer.providerName}.`,
+    context.provider === null
+      ? 'With this provider, use status, deploy, script and migration.'
+      : 'Give a --connection that names the server and the database.',
+  );
+}
+
+/** For backups and catalogs, which the context's own connection cannot give. */
+export function driverOf({ database, context }: ContextDatabase): Driver | { readonly why: string } {
+  if (database)
+    return (
+      database.driver ?? { why: `efcore's driver cannot use the connection: ${database.whyNoDriver ?? ''}` }
     );
-  }
-}
-
-export function contextDatabaseOf(
-  session: Session,
-  context: DbContext,
-  option: string | undefined,
-): ContextDatabase {
-  const { workspace, environment, warnings } = session;
-  const connection = resolveConnection({
-    root: workspace.root,
-    context,
-    option,
-    environment,
-    env: process.env,
-  });
-  if (connection.hides !== null) {
-    warnings.add(
-      `${context.name}: the connection in ${connection.source} is used in place of the one in ${connection.hides}.`,
-    );
-  }
-  return withConnection(session, context, connection);
-}
-
-/** The database in a context's settings, or null when they cannot be read, for a context that is only in the background. */
-export function usualDatabaseOf(session: Session, context: DbContext): ContextDatabase | null {
-  try {
-    return contextDatabaseOf({ ...session, warnings: new Set() }, context, undefined);
-  } catch (error) {
-    if (error instanceof EfcoreError) return null;
-    throw error;
-  }
+  return {
+    why: context.provider === null ? 'efcore has no driver for its provider' : 'its connection is not known',
+  };
 }
 
 /** Equal for contexts that read their connection from the same place. */
-export function settingOf({
-  startupProject,
-  connectionStringName,
-  provider,
-  fixedConnection,
-}: DbContext): string {
-  return JSON.stringify([startupProject.folder, connectionStringName, provider, fixedConnection]);
+export function settingOf({ startupProject, connectionKey, provider, fixedConnection }: DbContext): string {
+  return JSON.stringify([startupProject.folder, connectionKey, provider, fixedConnection]);
 }
 
-/** Equal for contexts in the same database, as far as that is known. */
-export function databaseKey({ database, context }: ContextDatabase): string {
-  return database?.identity ?? `${context.qualifiedName} ${settingOf(context)}`;
+/** Equal for contexts in the same database, as far as that is known. It may hold a password. */
+export function databaseKey({ database, context, connection }: ContextDatabase): string {
+  return database?.identity ?? connection.value ?? `${context.qualifiedName} ${settingOf(context)}`;
 }
 
-export function withDatabaseLock<T>(
-  { log, workspace }: Session,
+export function isSameDatabase(a: ContextDatabase, b: ContextDatabase): boolean {
+  return (
+    databaseKey(a) === databaseKey(b) && JSON.stringify(a.historyTable) === JSON.stringify(b.historyTable)
+  );
+}
+
+/** Returns only when the app, asked in this run, has this database. Where it cannot be asked, one that was given will do. */
+export async function confirmWithApp(db: ContextDatabase): Promise<void> {
+  const isGiven = db.connection.overrides && db.connection.key === null;
+  if (db.knownFrom === 'app' || (db.knownFrom === 'guess' && isGiven)) return;
+  const asked = await db.ask();
+  if (isSameDatabase(asked, db)) return;
+  throw new EfcoreError(
+    'busy',
+    `The app now gives ${db.context.name} another database or history table than was shown: ${describeDatabase(asked)}.`,
+    'Run this again.',
+  );
+}
+
+/** For work on a database that the app has no say in, such as a backup of it. */
+export function withLockOn<T>({ log }: Session, db: ContextDatabase, work: () => Promise<T>): Promise<T> {
+  const description = `database ${db.database?.name ?? `of ${db.context.name}`}`;
+  return withLock({ key: databaseKey(db), description }, log, work);
+}
+
+/** Every change to a context's database goes through here, so none rests on a guess or on an earlier run. */
+export async function withDatabaseLock<T>(
+  session: Session,
   db: ContextDatabase,
   work: () => Promise<T>,
 ): Promise<T> {
-  const key = db.database?.identity ?? `${workspace.root} ${databaseKey(db)}`;
-  return withLock(
-    { key, description: `database ${db.database?.name ?? `of ${db.context.name}`}` },
-    log,
-    work,
-  );
-}
-
-/** The selected contexts, or one of them where they cannot all be meant. `given` names an option that gives the connection. */
-export async function contextsToChange(
-  session: Session,
-  options: ConnectionOptions,
-  given: string | null,
-): Promise<DbContext[]> {
-  const { workspace, host } = session;
-  const contexts = selectContexts(workspace, options, host);
-  let why: string | undefined;
-  if (uniqueBy(contexts, ({ qualifiedName }) => qualifiedName).length < contexts.length) {
-    why = 'One context class has migrations in several projects.';
-  } else if (options.context !== undefined && contexts.length > 1)
-    why = `Several contexts are called ${options.context}.`;
-  else if (
-    given !== null &&
-    uniqueBy(
-      contexts,
-      (context) => usualDatabaseOf(session, context)?.database?.identity ?? settingOf(context),
-    ).length > 1
-  ) {
-    why = `${given} names one database for them all, and these contexts use different ones.`;
-  }
-  return why === undefined ? contexts : [await pickContext(workspace, contexts, why, host)];
-}
-
-export async function databasesToChange(
-  session: Session,
-  options: ConnectionOptions,
-): Promise<ContextDatabase[]> {
-  const contexts = await contextsToChange(
-    session,
-    options,
-    options.connection === undefined ? null : '--connection',
-  );
-  return contexts.map((context) => contextDatabaseOf(session, context, options.connection));
-}
-
-/** One of them, for a command that works on a single database. */
-export async function oneDatabase(
-  { workspace, host }: Session,
-  dbs: readonly ContextDatabase[],
-): Promise<ContextDatabase> {
-  const [first, second] = uniqueBy(dbs, databaseKey);
-  if (first && !second) return first;
-  const picked = await pickContext(
-    workspace,
-    dbs.map(({ context }) => context),
-    'These contexts use different databases.',
-    host,
-  );
-  return dbs.reduce((found, db) => (db.context === picked ? db : found));
+  await confirmWithApp(db);
+  return withLockOn(session, db, work);
 }

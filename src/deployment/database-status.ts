@@ -1,8 +1,9 @@
 import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import { summaryOf } from '../workspace/context.js';
-import type { ContextSummary } from '../workspace/context.js';
+import type { ContextSummary, DbContext } from '../workspace/context.js';
 import type { ContextDatabase } from './context-database.js';
+import { findDatabase, unknownDatabase } from './find-database.js';
 import { outOfOrder, readState, sourceMigrations, squashStatusOf } from './migration-state.js';
 import type { SquashStatus } from './migration-state.js';
 import type { Session } from './session.js';
@@ -22,11 +23,15 @@ export interface ContextStatus extends ContextSummary {
     readonly ok: boolean;
     readonly provider: string;
     readonly source: string;
+    /** Whether it was given in place of the app's own. */
+    readonly overrides: boolean;
+    /** `record` is what the app said in an earlier run, with the same inputs. */
+    readonly knownFrom: ContextDatabase['knownFrom'];
     readonly server: string | null;
     readonly database: string | null;
     /** Null when that is not known. */
     readonly exists: boolean | null;
-    /** Why `dotnet ef` was asked in place of a driver. It does not show unknown migrations or a lock. */
+    /** Why the history was read through the app. Where `exists` is null, unknown migrations and a lock do not show. */
     readonly fallback: string | null;
     readonly error: { readonly code: ErrorCode; readonly message: string; readonly hint: string } | null;
   };
@@ -47,15 +52,41 @@ export interface ContextStatus extends ContextSummary {
   } | null;
 }
 
-export async function databaseStatus(session: Session, db: ContextDatabase): Promise<ContextStatus> {
-  const { context, connection, database } = db;
+/** One context that the app makes with another provider does not hide the others. */
+async function findOrExplain(
+  session: Session,
+  context: DbContext,
+  given: string | undefined,
+): Promise<ContextDatabase> {
+  try {
+    return await findDatabase(session, context, given);
+  } catch (error) {
+    if (!(error instanceof EfcoreError) || !['wrong-provider', 'database-unreachable'].includes(error.code))
+      throw error;
+    return unknownDatabase(session, context, given, error);
+  }
+}
+
+export async function databaseStatus(
+  session: Session,
+  known: DbContext,
+  given: string | undefined,
+): Promise<{ db: ContextDatabase; found: ContextStatus }> {
+  const db = await findOrExplain(session, known, given);
+  return { db: { ...db, context: known }, found: await statusOf(session, db) };
+}
+
+export async function statusOf(session: Session, db: ContextDatabase): Promise<ContextStatus> {
+  const { context, connection, database, answer } = db;
   const state = await readState(session, db).catch((error: unknown) => {
     if (error instanceof EfcoreError) return error;
     throw error;
   });
   const where = {
-    provider: context.provider ?? 'unknown',
+    provider: context.provider ?? (answer instanceof EfcoreError ? 'unknown' : answer.providerName),
     source: connection.source,
+    overrides: connection.overrides,
+    knownFrom: db.knownFrom,
     server: database?.server ?? null,
     database: database?.name ?? null,
   };

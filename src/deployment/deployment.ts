@@ -1,16 +1,17 @@
-import { getOrAdd } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { redact } from '../base/secrets.js';
 import { plural } from '../base/text.js';
 import type { DeployOptions } from '../contract/options.js';
-import { describeAddress } from '../database/database.js';
+import { describeSource } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
-import type { ContextSummary } from '../workspace/context.js';
+import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { backUpDatabase, requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
-import { withDatabaseLock } from './context-database.js';
+import { describeDatabase, withDatabaseLock } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { destructiveSteps, sqlOf } from './dry-run.js';
 import type { DestructiveStep } from './dry-run.js';
+import { failedToStart, findDatabase, guessDatabase } from './find-database.js';
+import type { Given } from './find-database.js';
 import { hasWork, migrate, needsEf, planFor, warningsOf } from './migrate.js';
 import type { Plan } from './migrate.js';
 import { sourceMigrations, squashStatusOf } from './migration-state.js';
@@ -21,6 +22,9 @@ import type { Session } from './session.js';
 export interface ContextDeployment extends ContextSummary {
   readonly connection: {
     readonly source: string;
+    /** Whether it was given in place of the app's own. */
+    readonly overrides: boolean;
+    readonly knownFrom: ContextDatabase['knownFrom'];
     readonly server: string | null;
     readonly database: string | null;
   };
@@ -53,26 +57,45 @@ const NOTHING = {
 
 /** The steps of `deploy` for one database after another, or many at once. */
 export class Deployment {
-  private readonly scripts = new Map<string, Promise<string>>();
-
   constructor(
     private readonly session: Session,
     private readonly options: DeployOptions,
     private readonly log: (line: string) => void,
   ) {}
 
-  async plan(db: ContextDatabase): Promise<Plan> {
+  /** What the app last said, or a guess, will do only to find that there is nothing to do. */
+  async plan(context: DbContext, given: Given): Promise<Plan> {
     const { session, options } = this;
-    const { context } = db;
     const isEmpty =
       context.snapshot === null &&
       context.classProject !== null &&
       (await sourceMigrations(session, context)).length === 0;
     // A context with no migration yet may have no database to speak of either.
-    if (isEmpty && options.to === undefined)
-      return { db, state: NOTHING, to: undefined, apply: [], revert: [] };
-    this.log(`${context.name}: connection from ${db.connection.source}`);
-    const plan = await planFor(session, db, options.to);
+    if (isEmpty && options.to === undefined) {
+      const why = new EfcoreError(
+        'no-migration',
+        `${context.name} has no migration.`,
+        'Add one with: efcore migration',
+      );
+      return {
+        db: guessDatabase(session, context, given, why),
+        state: NOTHING,
+        to: undefined,
+        apply: [],
+        revert: [],
+      };
+    }
+    const found = await findDatabase(session, context, given);
+    if (failedToStart(found)) await found.ask();
+    const isGiven = found.knownFrom === 'guess' && given !== undefined;
+    // The app may well have another database than the one that could not be read.
+    let plan = await planFor(session, found, options.to).catch((error: unknown) => {
+      if (found.knownFrom === 'app' || isGiven) throw error;
+      return null;
+    });
+    if (!plan || (found.knownFrom !== 'app' && !isGiven && (hasWork(plan) || plan.state.locked)))
+      plan = await planFor(session, await found.ask(), options.to);
+    this.log(`${context.name}: connection from ${describeSource(plan.db.connection)}`);
     for (const warning of warningsOf(plan)) session.warnings.add(warning);
     return plan;
   }
@@ -84,13 +107,8 @@ export class Deployment {
     const [first] = rollbacks;
     if (first) {
       if (wantsBackup(session, options)) for (const { db } of rollbacks) requireDriver(db, WITHOUT_BACKUP);
-      const { context, database } = first.db;
-      const where =
-        rollbacks.length > 1
-          ? plural(rollbacks.length, 'database')
-          : database
-            ? describeAddress(database)
-            : `the database of ${context.name}`;
+      const { context } = first.db;
+      const where = rollbacks.length > 1 ? plural(rollbacks.length, 'database') : describeDatabase(first.db);
       const revert = [...new Set(rollbacks.flatMap((plan) => plan.revert))];
       session.log(`Rollback of ${context.name}: ${revert.join(', ')}`);
       for (const step of await destructiveSteps(session, { ...first, revert }))
@@ -101,7 +119,8 @@ export class Deployment {
         `This is a rollback of ${plural(revert.length, 'migration')} in ${where}.`,
       );
     }
-    for (const plan of plans.filter(needsEf)) await session.toolchain.ef(plan.db);
+    for (const { db } of plans.filter(needsEf))
+      await session.toolchain.build(db.context.designTimeProject, db.context);
   }
 
   async carryOut(planned: Plan): Promise<ContextDeployment> {
@@ -112,6 +131,8 @@ export class Deployment {
       ...summaryOf(context),
       connection: {
         source: connection.source,
+        overrides: connection.overrides,
+        knownFrom: db.knownFrom,
         server: database?.server ?? null,
         database: database?.name ?? null,
       },
@@ -138,7 +159,7 @@ export class Deployment {
     return withDatabaseLock(session, db, async () => {
       // Another command may have changed the database while this one waited or built.
       const plan =
-        planned.state.fallback === null || options.to !== undefined
+        planned.state.exists !== null || options.to !== undefined
           ? await planFor(session, db, options.to)
           : planned;
       if (plan.revert.some((id) => !revert.includes(id))) {
@@ -177,15 +198,10 @@ export class Deployment {
     });
   }
 
-  /** The SQL to show. Tenants at the same migration share it. */
+  /** The SQL to show. Tenants at the same migration do not share it: their schemas may differ. */
   private async sqlOf(plan: Plan): Promise<string> {
-    const { db, apply, revert } = plan;
-    if (!hasWork(plan)) return '';
-    const sql = await getOrAdd(
-      this.scripts,
-      JSON.stringify([db.context.type, apply, revert, squashStatusOf(plan.state)]),
-      () => sqlOf(this.session, plan),
-    );
-    return redact(sql, [db.connection.value ?? ''], false);
+    return hasWork(plan)
+      ? redact(await sqlOf(this.session, plan), [plan.db.connection.value ?? ''], false)
+      : '';
   }
 }

@@ -2,7 +2,8 @@ import type { Backup } from '../backup/manifest.js';
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { DbContext } from '../workspace/context.js';
-import { contextDatabaseOf, usualDatabaseOf } from './context-database.js';
+import type { ContextDatabase } from './context-database.js';
+import { findDatabase, guessDatabase, usualDatabaseOf } from './find-database.js';
 import type { Session } from './session.js';
 
 const LIST = 'List them with: efcore restore --list';
@@ -35,22 +36,34 @@ export interface FoundBackups {
   readonly problems: readonly string[];
 }
 
-export function findBackups(
+/** A backup needs only the provider and the connection, so one that is given takes no build. */
+export async function databaseToRestore(
+  session: Session,
+  context: DbContext,
+  connection: string | undefined,
+): Promise<ContextDatabase | null> {
+  if (connection === undefined) return usualDatabaseOf(session, context);
+  if (context.provider === null) return findDatabase(session, context, connection);
+  return guessDatabase(
+    session,
+    context,
+    connection,
+    new EfcoreError('bad-connection', 'A restore needs a driver.', ''),
+  );
+}
+
+export async function findBackups(
   session: Session,
   contexts: readonly DbContext[],
   connection: string | undefined,
-): FoundBackups {
+): Promise<FoundBackups> {
   const { backups: all, warnings: problems } = session.backups.list();
   for (const problem of problems) session.warnings.add(problem);
 
-  const identities = contexts
-    .map((context) =>
-      connection === undefined
-        ? usualDatabaseOf(session, context)
-        : contextDatabaseOf(session, context, connection),
-    )
-    .flatMap((db) => db?.database?.identity ?? []);
   const isNarrowed = contexts.length < session.workspace.contexts.length || connection !== undefined;
+  const identities: (string | undefined)[] = [];
+  for (const context of isNarrowed && all.some(({ database }) => database) ? contexts : [])
+    identities.push((await databaseToRestore(session, context, connection))?.database?.identity);
   const selected = all.filter(
     (backup) =>
       !isNarrowed ||

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EfcoreError } from '../base/errors.js';
 import type { ContextDatabase } from './context-database.js';
-import { driverOf, outOfOrder, readState, resolveMigration } from './migration-state.js';
+import { outOfOrder, readState, resolveMigration } from './migration-state.js';
 import type { MigrationState } from './migration-state.js';
 import type { Session } from './session.js';
 
@@ -17,7 +17,7 @@ export interface Plan {
 }
 
 export async function planFor(session: Session, db: ContextDatabase, wanted?: string): Promise<Plan> {
-  // With a target EF Core goes down as readily as up, so only its own view of the history is trusted to tell which.
+  // With a target EF Core goes down as readily as up, so only its own list of migrations is trusted to tell which.
   const state = await readState(session, db, wanted !== undefined);
   const to = wanted === undefined ? undefined : resolveMigration(state.migrations, wanted, db.context.name);
   const beyond = new Set(to === undefined ? [] : state.migrations.slice(state.migrations.indexOf(to) + 1));
@@ -55,7 +55,7 @@ export function needsEf({ apply, revert, state }: Plan): boolean {
 export function warningsOf({ db: { context }, state, apply }: Plan): string[] {
   const late = outOfOrder(state).filter((id) => apply.includes(id));
   return [
-    ...(state.fallback === null
+    ...(state.exists !== null || state.fallback === null
       ? []
       : [`${context.name}: dotnet ef read the history, because ${state.fallback}.`]),
     ...(late.length > 0
@@ -73,12 +73,11 @@ const LOCK_CHECKS = 10;
 
 /** EF Core would wait on a left-over lock for ever. One that an app is using right now is soon gone. */
 async function getPastLock({ db, state }: Plan, clear: boolean): Promise<void> {
-  const driver = driverOf(db);
-  if (!state.locked || 'why' in driver) return;
-  if (clear) return driver.clearLock?.();
+  if (!state.locked) return;
+  if (clear) return db.access.clearLock();
   for (let check = 0; check < LOCK_CHECKS; check++) {
     await sleep(300);
-    if (!(await driver.readHistory(null)).locked) return;
+    if (!(await db.access.history(db.historyTable)).locked) return;
   }
   throw new EfcoreError(
     'migration-lock',
@@ -88,14 +87,12 @@ async function getPastLock({ db, state }: Plan, clear: boolean): Promise<void> {
 }
 
 async function catchUp(session: Session, { db, state }: Plan): Promise<void> {
-  const driver = driverOf(db);
   for (const { squash, statements } of state.catchUps) {
-    if ('why' in driver) return;
     const before = state.migrations.slice(0, state.migrations.indexOf(squash.id));
     const isAhead = state.applied.some((id) => id > squash.id);
     if (!isAhead && before.some((id) => state.pending.includes(id)))
       await (await session.toolchain.ef(db)).update(before.at(-1));
-    await driver.runBatches(statements(), false);
+    await db.access.runBatches(statements(), false);
   }
 }
 
@@ -110,6 +107,15 @@ async function explainPartial(
   if (!after) return error;
   const list = (ids: readonly string[], applied: boolean): string =>
     ids.filter((id) => after.applied.includes(id) === applied).join(', ') || 'none';
+  const isMigrated = list(apply, false) === 'none' && list(revert, true) === 'none';
+  // Seeding is all that EF Core does after the last migration.
+  if (isMigrated && error.code === 'ef-failed') {
+    return new EfcoreError(
+      'seed-failed',
+      `The migrations of ${db.context.name} went through, and its seeding failed. ${error.message}`,
+      'Fix its UseSeeding or UseAsyncSeeding, then run: efcore seed --method use-seeding',
+    );
+  }
   const progress = [
     ...(revert.length > 0
       ? [`Rolled back: ${list(revert, false)}`, `Still applied: ${list(revert, true)}`]
@@ -131,19 +137,20 @@ export async function migrate(session: Session, plan: Plan, clearLock = false): 
   const { db, state, to, apply } = plan;
   await getPastLock(plan, clearLock);
   try {
+    if (apply.length > 0) await db.access.prepare(state.exists);
     await catchUp(session, plan);
     if (needsEf(plan)) await (await session.toolchain.ef(db)).update(to);
   } catch (error) {
     throw await explainPartial(session, error, plan);
   }
-  if (state.fallback !== null || to !== undefined) return apply;
+  if (state.exists === null || to !== undefined) return apply;
 
   const { applied } = await readState(session, db);
   const missing = apply.filter((id) => !applied.includes(id));
   if (missing.length === 0) return apply;
   throw new EfcoreError(
     'migration-failed',
-    `dotnet ef finished for ${db.context.name}, but history table ${db.context.historyTable?.name ?? ''} does not list ${missing.join(', ')}.`,
-    'Check that those files are part of the build, and that database.historyTable in the config names the table that the code uses.',
+    `EF Core finished for ${db.context.name}, but history table ${db.historyTable?.name ?? ''} does not list ${missing.join(', ')}.`,
+    'Check that those files are part of the build, and leave out --no-build if it was given.',
   );
 }

@@ -4,8 +4,6 @@ import { getOrAdd } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { compareText, sameText } from '../base/text.js';
-import { ConnectionError } from '../database/database.js';
-import type { Driver, History } from '../database/database.js';
 import type { DbContext } from '../workspace/context.js';
 import { migrationsOnDisk } from '../workspace/migrations.js';
 import type { SourceMigration } from '../workspace/migrations.js';
@@ -25,7 +23,7 @@ export interface MigrationState {
   /** Null when `dotnet ef` was asked, which does not say. */
   readonly exists: boolean | null;
   readonly locked: boolean;
-  /** Why `dotnet ef` was asked in place of the driver. */
+  /** Why the app was asked in place of the driver or the source files. */
   readonly fallback: string | null;
 }
 
@@ -43,72 +41,38 @@ export function sourceMigrations(session: Session, context: DbContext): Promise<
   return getOrAdd(known, context, () => migrationsOnDisk(session.workspace.root, context));
 }
 
-export function driverOf({ database, context }: ContextDatabase): Driver | { readonly why: string } {
-  if (database)
-    return (
-      database.driver ?? { why: `efcore's driver cannot use the connection: ${database.whyNoDriver ?? ''}` }
-    );
-  return {
-    why:
-      context.provider === null
-        ? 'the provider was not detected'
-        : "the app's own code works out the connection",
-  };
-}
-
-/** The history, or why only `dotnet ef` can tell. Throws when the database is certainly out of reach. */
-async function readHistory(db: ContextDatabase): Promise<History | { readonly why: string }> {
-  const driver = driverOf(db);
-  if ('why' in driver) return driver;
-  try {
-    return await driver.readHistory(db.context.historyTable);
-  } catch (error) {
-    if (!(error instanceof ConnectionError)) throw error;
-    if (!error.definite) return { why: `efcore's driver failed (${error.message})` };
-    throw new EfcoreError(
-      error.code,
-      error.message,
-      `Check that the server is running, and the connection string from ${db.connection.source}.`,
-    );
-  }
-}
-
 function whySourceFallsShort(
-  { historyTable, classProject, snapshot }: DbContext,
+  { classProject, snapshot }: DbContext,
   migrations: readonly SourceMigration[],
 ): string | null {
   const unclear = migrations.find(({ declared }) => !declared);
   if (unclear) return `${(unclear.code ?? unclear.designer)?.path ?? ''} does not state its id and context`;
-  if (historyTable === null)
-    return 'the code works out the name of the history table (set database.historyTable)';
   return classProject === null && snapshot === null ? 'its migrations are in a package' : null;
 }
 
-/** Reads source files and the history table where it can, and otherwise builds and asks `dotnet ef`. */
+/** Reads the source files and the history table where it can, and otherwise builds and asks the app. */
 export async function readState(
   session: Session,
   db: ContextDatabase,
-  insistOnEf = false,
+  insistOnApp = false,
 ): Promise<MigrationState> {
-  const [source, history] = await Promise.all([sourceMigrations(session, db.context), readHistory(db)]);
-  const fallback = 'why' in history ? history.why : whySourceFallsShort(db.context, source);
-  const known = 'why' in history ? { applied: [], exists: null, locked: false } : history;
-
-  let migrations = source.map(({ id }) => id);
-  let isApplied = new Set(known.applied);
-  if (fallback !== null || insistOnEf) {
-    const ef = await session.toolchain.ef(db);
-    const listed = await ef.listMigrations();
-    if (listed.some(({ applied }) => applied === null)) throw await ef.whyUnreachable();
-    migrations = listed.map(({ id }) => id);
-    isApplied = new Set(listed.filter(({ applied }) => applied).map(({ id }) => id));
-  }
+  const [source, known] = await Promise.all([
+    sourceMigrations(session, db.context),
+    db.access.history(db.historyTable),
+  ]);
+  const shortfall = whySourceFallsShort(db.context, source);
+  const fallback = known.fallback ?? shortfall;
+  const migrations =
+    shortfall !== null || insistOnApp
+      ? await (await session.toolchain.ef(db)).migrations()
+      : source.map(({ id }) => id);
+  const isApplied = new Set(known.applied);
   const squashes = squashesOf(session, db.context).filter(({ id }) => migrations.includes(id));
-  if (squashes.length > 0 && 'why' in history)
+  if (squashes.length > 0 && known.exists === null)
     session.warnings.add(
       `${db.context.name} has been squashed, and dotnet ef cannot tell whether its database is from before that. If so, run the script from efcore script on it.`,
     );
-  const rows = new Set(known.applied);
+  const rows = new Set(known.exists === null ? [] : known.applied);
   const isNew =
     !migrations.some((id) => rows.has(id)) && !squashes.flatMap(formerIds).some((id) => rows.has(id));
   const catchUps = squashes

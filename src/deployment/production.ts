@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { fileNameOf, folderOf, joinPath } from '../base/paths.js';
-import { databaseOf } from '../database/open.js';
 import { dialectOf } from '../sql/providers.js';
-import { flatten } from '../workspace/connection.js';
 import { textReader } from '../workspace/files.js';
 import { parseJsonObject } from '../workspace/json.js';
+import { flatten } from '../workspace/settings.js';
 import type { ContextDatabase } from './context-database.js';
+import { databaseIn } from './same-connection.js';
 import type { Session } from './session.js';
 
 const isProduction = (environment: string | undefined): boolean =>
@@ -42,9 +42,11 @@ export function refuseProductionEnvironment(command: string, option: string | un
 export function refuseProductionDatabase(
   command: string,
   { workspace }: Session,
-  { connection, database, context }: ContextDatabase,
+  { connection, database, context, environment }: ContextDatabase,
 ): void {
   const { root, home, projects } = workspace;
+  if (isProduction(environment))
+    throw refusal(command, `the environment of ${context.name} is ${environment}`);
   if (isProductionFile(connection.source))
     throw refusal(command, `the connection comes from ${connection.source}`);
 
@@ -58,16 +60,10 @@ export function refuseProductionDatabase(
   );
   const isSame = (value: string, file: string): boolean => {
     if (value.trim() === connection.value?.trim() && !dialectOf(context.provider).isFile) return true;
-    try {
-      return (
-        database !== null &&
-        databaseOf(database.provider, value, join(root, folderOf(file))).identity === database.identity
-      );
-    } catch (error) {
-      // Most settings are no connection string of this provider's.
-      if (error instanceof EfcoreError) return false;
-      throw error;
-    }
+    return (
+      database !== null &&
+      databaseIn(database.provider, value, join(root, folderOf(file)))?.identity === database.identity
+    );
   };
   for (const file of files) {
     const settings = flatten(parseJsonObject(textReader(root)(file) ?? '', file));

@@ -2,24 +2,20 @@ import { EfcoreError } from '../base/errors.js';
 import { undoing } from '../base/interrupt.js';
 import type { ResetOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
-import type { Database } from '../database/database.js';
-import type { Ef } from '../dotnet/ef.js';
 import { dialectOf } from '../sql/providers.js';
+import { describeSource } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
-import type { ContextSummary, DbContext } from '../workspace/context.js';
+import type { ContextSummary } from '../workspace/context.js';
 import { backUpDatabase, puttingBack } from './backups.js';
-import { withDatabaseLock } from './context-database.js';
-import type { ContextDatabase } from './context-database.js';
-import { appDatabase } from './locate-database.js';
+import { confirmWithApp, withDatabaseLock } from './context-database.js';
+import type { ContextDatabase, LocatedDatabase } from './context-database.js';
 import { refuseProductionDatabase } from './production.js';
 import { chooseSeeders } from './seeding.js';
 import type { Seeder } from './seeding.js';
 import { needsYes } from './session.js';
 import type { Session } from './session.js';
 
-type Located = ContextDatabase & { readonly database: Database };
-
-export function refuseUnsafe(session: Session, db: Located, { allowRemote }: ResetOptions): void {
+export function refuseUnsafe(session: Session, db: LocatedDatabase, { allowRemote }: ResetOptions): void {
   const { database } = db;
   refuseProductionDatabase('reset', session, db);
   if (dialectOf(database.provider).systemDatabases?.test(database.name)) {
@@ -40,32 +36,36 @@ export function refuseUnsafe(session: Session, db: Located, { allowRemote }: Res
   }
 }
 
-/** A driver drops by name. `dotnet ef` drops whatever the app picks, so that must be the database that was shown. */
-async function dropperOf(session: Session, db: Located): Promise<() => Promise<void>> {
-  const { database } = db;
-  if (database.driver) return database.driver.drop;
-  const picked = await appDatabase(session, db);
-  if (picked.identity !== database.identity) {
+/** A driver drops by name, and the host through the context. `dotnet ef` drops whatever the app picks, so that must be the one shown. */
+async function dropperOf(session: Session, db: LocatedDatabase): Promise<() => Promise<void>> {
+  const { database, access, historyTable, reachesApp } = db;
+  const { driver } = database;
+  // A database whose history cannot be read may be just the one to reset.
+  const read = await access.history(historyTable).catch(() => null);
+  if (driver && (read === null || read.fallback === null)) return driver.drop;
+  if (!reachesApp && !(await session.toolchain.ef(db)).sql) {
     throw new EfcoreError(
       'refused',
-      `Only dotnet ef can drop ${describeAddress(database)}, and the app's own code would have it drop ${describeAddress(picked)}.`,
+      `Only dotnet ef can drop ${describeAddress(database)}, and the app's own code would have it drop another database.`,
       'Have the app read its connection from configuration, or give a --connection that signs in with a password.',
       1,
     );
   }
-  const ef = await session.toolchain.ef(db);
-  return () => ef.dropAppDatabase();
+  return async () => (await session.toolchain.ef(db)).drop();
 }
 
 /** `dbs` are all the contexts in that database. */
 export async function confirmByName(
   { host, log }: Session,
-  { database, connection }: Located,
+  db: LocatedDatabase,
   dbs: readonly ContextDatabase[],
   { yes }: ResetOptions,
 ): Promise<void> {
+  const { database, connection } = db;
   const { server, provider, name } = database;
-  log(`Server:   ${server} (${provider})\nDatabase: ${name}, from ${connection.source}`);
+  // Nobody is asked to confirm a guess.
+  if (yes || host.ask) for (const each of dbs) await confirmWithApp(each);
+  log(`Server:   ${server} (${provider})\nDatabase: ${name}, from ${describeSource(connection)}`);
   log(`Contexts: ${dbs.map(({ context }) => context.name).join(', ')}`);
   if (yes) return;
   if (!host.ask) throw needsYes(`This drops ${describeAddress(database)}.`);
@@ -77,17 +77,15 @@ export async function confirmByName(
 /** Drops the database and migrates each of its contexts. A failure or an interrupt puts the backup back. */
 export async function recreateDatabase(
   session: Session,
-  db: Located,
+  db: LocatedDatabase,
   dbs: readonly ContextDatabase[],
   backsUp: boolean,
 ): Promise<{ backup: string | null; contexts: (ContextSummary & { applied: string[] })[] }> {
   const { toolchain, log } = session;
   // Whatever can fail without the database fails now: the build, and the making of each context.
-  const ready: { ef: Ef; context: DbContext; applied: string[] }[] = [];
-  for (const each of dbs) {
-    const ef = await toolchain.ef(each);
-    ready.push({ ef, context: each.context, applied: (await ef.listMigrations(false)).map(({ id }) => id) });
-  }
+  const ready: { each: ContextDatabase; applied: string[] }[] = [];
+  for (const each of dbs)
+    ready.push({ each: await each.ask(), applied: await (await toolchain.ef(each)).migrations() });
   const drop = await dropperOf(session, db);
 
   const backup = await withDatabaseLock(session, db, async () => {
@@ -95,11 +93,16 @@ export async function recreateDatabase(
     await undoing(
       async () => {
         log(`Dropping ${db.database.name}`);
+        // An app that holds its connection open would go on with the file that is gone.
+        await toolchain.stopApps();
         await drop();
-        for (const { ef, context, applied } of ready) {
-          log(`Migrating ${context.name}`);
+        let exists = false;
+        for (const { each, applied } of ready) {
+          log(`Migrating ${each.context.name}`);
+          await each.access.prepare(exists);
           // Naming the last migration keeps model changes that are in none from stopping the reset.
-          await ef.update(applied.at(-1) ?? '0');
+          await (await toolchain.ef(each)).update(applied.at(-1) ?? '0');
+          exists = true;
         }
       },
       puttingBack(db, taken),
@@ -108,7 +111,7 @@ export async function recreateDatabase(
   });
   return {
     backup: backup?.id ?? null,
-    contexts: ready.map(({ context, applied }) => ({ ...summaryOf(context), applied })),
+    contexts: ready.map(({ each, applied }) => ({ ...summaryOf(each.context), applied })),
   };
 }
 

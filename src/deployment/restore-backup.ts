@@ -16,10 +16,9 @@ import {
   requireDriver,
   wantsBackup,
 } from './backups.js';
-import { contextDatabaseOf, usualDatabaseOf, withDatabaseLock } from './context-database.js';
+import { withLockOn } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
-import { ownerOf } from './find-backup.js';
-import { locateDatabase } from './locate-database.js';
+import { databaseToRestore, ownerOf } from './find-backup.js';
 import { confirm } from './session.js';
 import type { Session } from './session.js';
 
@@ -30,14 +29,14 @@ async function databaseOfBackup(
   contexts: readonly DbContext[],
   option: string | undefined,
 ): Promise<ContextDatabase> {
-  for (const context of contexts.filter(({ provider }) => provider === saved?.provider)) {
-    const found =
-      option === undefined ? usualDatabaseOf(session, context) : contextDatabaseOf(session, context, option);
-    const db = found && (await locateDatabase(session, found));
+  for (const context of contexts.filter(
+    ({ provider }) => provider === null || provider === saved?.provider,
+  )) {
+    const db = await databaseToRestore(session, context, option);
     // A server's dump names its database, so it can move to another server and not to another name.
     const fitsGiven =
-      option !== undefined && (dialectOf(context.provider).isFile || db?.database.name === saved?.name);
-    if (db && (db.database.identity === saved?.identity || fitsGiven)) return db;
+      option !== undefined && (dialectOf(context.provider).isFile || db?.database?.name === saved?.name);
+    if (db?.database && (db.database.identity === saved?.identity || fitsGiven)) return db;
   }
   throw new EfcoreError(
     'bad-connection',
@@ -55,7 +54,9 @@ async function restoreDatabase(
   const driver = requireDriver(db, 'Give a --connection that signs in with a password.');
   const where = db.database ? describeAddress(db.database) : '';
   await confirm(session, options.yes, `This replaces ${where} with backup ${backup.id}.`);
-  return withDatabaseLock(session, db, async () => {
+  await session.toolchain.stopApps();
+  // The backup itself says which database it is of.
+  return withLockOn(session, db, async () => {
     const replaced = wantsBackup(session, options)
       ? await backUpDatabase(session, db, 'restore').catch((error: unknown) => {
           throw error instanceof EfcoreError

@@ -3,7 +3,7 @@ import { catchUpOf, formerIds, guarded, guardedCatchUp } from '../analysis/squas
 import type { Squash } from '../analysis/squash/catch-up.js';
 import { rawSqlIn } from '../analysis/squash/raw-sql.js';
 import { EfcoreError } from '../base/errors.js';
-import type { Binding } from '../dotnet/ef.js';
+import type { Binding } from '../dotnet/binding.js';
 import type { Operation } from '../model/migration/operations.js';
 import { readMigration } from '../model/migration/read-migration.js';
 import { historyOf } from '../model/squash-record.js';

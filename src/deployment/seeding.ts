@@ -3,15 +3,21 @@ import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { plural, rejectConflictMarkers, rejectNul } from '../base/text.js';
 import type { SeedMethodOptions } from '../contract/options.js';
+import type { Binding } from '../dotnet/binding.js';
 import { runAppWithSeed } from '../dotnet/seed-app.js';
 import { batchesOf, whyNoTransaction } from '../sql/code.js';
+import { describeSource } from '../workspace/connection.js';
+import { isSameContext } from '../workspace/context.js';
 import { textReader } from '../workspace/files.js';
 import { seedMethodsOf } from '../workspace/seed-methods.js';
 import type { SeedMethod, SeedMethodName } from '../workspace/seed-methods.js';
-import { contextDatabaseOf, oneDatabase, withDatabaseLock } from './context-database.js';
+import { variableOfKey } from '../workspace/settings.js';
+import { describeDatabase, located, withDatabaseLock } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
+import { askDatabase } from './find-database.js';
 import { hasWork, migrate, needsEf, planFor } from './migrate.js';
-import { driverOf, readState } from './migration-state.js';
+import { readState } from './migration-state.js';
+import { oneDatabase } from './select-databases.js';
 import { positiveNumber } from './session.js';
 import type { Session } from './session.js';
 
@@ -74,43 +80,35 @@ export async function chooseSeeders(
 }
 
 /** The databases of the chosen seeders, and those of an app's other contexts, any of which it may seed. */
-export function databasesReached(
+export async function databasesReached(
   session: Session,
   selected: readonly ContextDatabase[],
   chosen: readonly Seeder[],
   connection: string | undefined,
-): ContextDatabase[] {
+): Promise<ContextDatabase[]> {
   const apps = chosen.filter(({ name }) => name === 'app').map(({ db }) => db.context.startupProject);
   const others = session.workspace.contexts.filter(
-    (context) => apps.includes(context.startupProject) && !selected.some((db) => db.context === context),
+    (context) =>
+      apps.includes(context.startupProject) && !selected.some((db) => isSameContext(db.context, context)),
   );
   const sharesName = (name: string): boolean =>
     selected.some(({ context }) => context.connectionStringName === name);
-  return [
-    ...chosen.map(({ db }) => db),
-    ...others.map((context) =>
-      contextDatabaseOf(session, context, sharesName(context.connectionStringName) ? connection : undefined),
-    ),
-  ];
+  const dbs = chosen.map(({ db }) => db);
+  for (const context of others)
+    dbs.push(
+      await askDatabase(session, context, sharesName(context.connectionStringName) ? connection : undefined),
+    );
+  return dbs;
 }
 
 async function runScript(session: Session, { db, source }: Seeder): Promise<string> {
-  const driver = driverOf(db);
-  if ('why' in driver || !db.database) {
+  const { provider } = located(db).database;
+  if ((await db.access.history(db.historyTable)).exists === false)
     throw new EfcoreError(
       'seed-failed',
-      `${source} cannot be run, because ${'why' in driver ? driver.why : ''}.`,
-      'Give a --connection that signs in with a password, or run it with your own client.',
-    );
-  }
-  if (!(await driver.readHistory(null)).exists) {
-    throw new EfcoreError(
-      'seed-failed',
-      `Database ${db.database.name} does not exist yet.`,
+      `${describeDatabase(db)} does not exist yet.`,
       'Create it with: efcore deploy',
     );
-  }
-  const { provider } = db.database;
   const sql = textReader(session.workspace.root)(source) ?? '';
   rejectConflictMarkers(sql, source);
   rejectNul(sql, source);
@@ -119,7 +117,7 @@ async function runScript(session: Session, { db, source }: Seeder): Promise<stri
   const how =
     exception === null ? 'in one transaction' : `with no transaction around it, because ${exception}`;
   try {
-    await driver.runBatches(batches, exception === null);
+    await db.access.runBatches(batches, exception === null);
   } catch (error) {
     if (!(error instanceof EfcoreError) || error.code !== 'database-failed') throw error;
     const left =
@@ -135,6 +133,21 @@ async function runScript(session: Session, { db, source }: Seeder): Promise<stri
   return `ran ${plural(batches.length, 'batch', 'batches')} ${how}`;
 }
 
+/** The running app takes its connection from its settings, and from no factory, and cannot be pointed elsewhere. */
+function bindingOfRunningApp(db: ContextDatabase): Binding {
+  const { context, answer, reachesApp, connection, variables } = db;
+  const byFactory = !(answer instanceof EfcoreError) && answer.byFactory;
+  if (byFactory && context.connectionKeyFrom !== 'default')
+    return { ...db, variables: { ...variables, [variableOfKey(context.connectionKey)]: connection.value } };
+  if (reachesApp) return db;
+  throw new EfcoreError(
+    'refused',
+    `The app would seed its own database, and not the one from ${connection.source}: it reads its connection from no setting that efcore can set.`,
+    'Have it read the connection from its configuration, or give another --method. If it does, name that setting as database.connectionKey in the config.',
+    1,
+  );
+}
+
 async function runOne(
   session: Session,
   seeder: Seeder,
@@ -145,8 +158,12 @@ async function runOne(
   if (name === 'sql') return withDatabaseLock(session, db, () => runScript(session, seeder));
   if (name === 'app') {
     const timeout = positiveNumber('--timeout', options.timeout, 600);
-    await toolchain.build(db.context.startupProject);
-    const output = await withDatabaseLock(session, db, () => runAppWithSeed(workspace.root, db, timeout));
+    const binding = bindingOfRunningApp(await db.ask());
+    await toolchain.stopApps();
+    const { variant } = await toolchain.build(db.context.startupProject, db.context);
+    const output = await withDatabaseLock(session, db, () =>
+      runAppWithSeed(workspace.root, binding, variant, timeout),
+    );
     if (options.verbose && output !== '') log(output);
     return 'the app ran with --seed and exited';
   }
@@ -175,13 +192,13 @@ export async function runSeeders(
     const db = group[0]?.name === 'sql' ? await oneDatabase(session, dbs) : dbs[0];
     const seeder = group.find((candidate) => candidate.db === db);
     if (!seeder) continue;
-    log(`Seeding with ${seeder.description}; connection from ${seeder.db.connection.source}`);
+    log(`Seeding with ${seeder.description}; connection from ${describeSource(seeder.db.connection)}`);
     runs.push({ name: seeder.name, source, outcome: await runOne(session, seeder, options) });
   }
   for (const { db } of workspace.config.validation.warnOnPendingMigrations
     ? uniqueBy(seeders, (seeder) => seeder.db)
     : []) {
-    const state = 'why' in driverOf(db) ? null : await readState(session, db).catch(() => null);
+    const state = await readState(session, db).catch(() => null);
     if (state?.pending.length)
       warnings.add(`${db.context.name} has ${plural(state.pending.length, 'pending migration')}.`);
   }

@@ -14,6 +14,8 @@ import type { Workspace } from '../workspace/workspace.js';
 export interface Session {
   readonly workspace: Workspace;
   readonly host: Host;
+  /** Those that say how to start the app. */
+  readonly options: Pick<ConnectionOptions, 'environment' | 'appArg' | 'framework' | 'configuration'>;
   readonly log: (line: string) => void;
   readonly environment: string;
   readonly toolchain: Toolchain;
@@ -36,26 +38,27 @@ export async function withSession<T extends object>(
     throw new EfcoreError(
       'bad-option',
       '--connection is empty.',
-      'Give a connection string, or leave the option out to use the settings files.',
+      "Give a connection string, or leave the option out to use the app's own.",
     );
   }
   const killed = evenIfUnfinished ? null : killedRewrite(locate(host.cwd ?? process.cwd()));
   if (killed) throw unfinished(killed);
   const workspace = await openWorkspace(host.cwd ?? process.cwd());
-  const { root } = workspace;
   // The unreadable project may be the app, and without it another connection would be used.
   const problem = workspace.projects.find((project) => project.problem)?.problem;
   if (problem) throw problem;
 
   const { log = () => undefined } = host;
+  const warnings = new Set(workspace.warnings);
   const session: Session = {
     workspace,
     host,
+    options,
     log,
     environment: environmentOf(options.environment, process.env),
-    toolchain: new Toolchain(root, log, workspace.cache),
+    toolchain: Toolchain.of(workspace, options, log, (warning) => warnings.add(warning)),
     backups: backupStoreOf(workspace),
-    warnings: new Set(workspace.warnings),
+    warnings,
   };
   try {
     const result = await use(session);

@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
-import pLimit from 'p-limit';
 import { EfcoreError, unreadable } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import { decode, plural } from '../base/text.js';
 import type { DeployOptions } from '../contract/options.js';
+import { dialectOf } from '../sql/providers.js';
+import { givenConnection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 import { readBytes } from '../workspace/files.js';
 import { parseTenants, shardOf } from '../workspace/tenants.js';
 import type { Tenant } from '../workspace/tenants.js';
-import { withConnection } from './context-database.js';
 import { Deployment } from './deployment.js';
 import type { ContextDeployment } from './deployment.js';
 import type { Plan } from './migrate.js';
@@ -28,6 +28,8 @@ const FATAL: readonly ErrorCode[] = [
   'missing-sdk',
   'missing-design-package',
   'build-failed',
+  'wrong-provider',
+  'bad-option',
   'no-migration',
   'cancelled',
 ];
@@ -55,6 +57,41 @@ function connectionOf({ name, connection, variable }: Tenant): string {
   );
 }
 
+interface Run {
+  readonly tenant: Tenant;
+  readonly plans: Plan[];
+  readonly done: ContextDeployment[];
+  error: EfcoreError | null;
+}
+
+/**
+ * Gives each run to `step`, in lanes. A lane has an app process of its own and takes one tenant at a time, so that
+ * the app never sees two tenants' settings at once.
+ */
+async function inLanes(
+  lanes: readonly Deployment[],
+  runs: readonly Run[],
+  step: (run: Run, lane: Deployment) => Promise<void>,
+  after?: (run: Run) => void,
+): Promise<void> {
+  const waiting = runs.values();
+  let fatal: { error: unknown } | undefined;
+  const work = async (lane: Deployment): Promise<void> => {
+    for (let run = waiting.next().value; run && !fatal; run = waiting.next().value) {
+      try {
+        if (!run.error) await step(run, lane);
+      } catch (error) {
+        if (error instanceof EfcoreError && !FATAL.includes(error.code)) run.error = error;
+        else fatal = { error };
+      }
+      after?.(run);
+    }
+  };
+  // All are waited for, so that no migration is still running when the locks are released.
+  await Promise.all(lanes.map(work));
+  if (fatal) throw fatal.error;
+}
+
 /** Deploys to every tenant, carrying on past those that fail. The history tables make a second run do only the rest. */
 export async function deployToTenants(
   session: Session,
@@ -62,47 +99,45 @@ export async function deployToTenants(
   contexts: readonly DbContext[],
   tenants: readonly Tenant[],
 ): Promise<TenantDeployment[]> {
-  const limit = pLimit(positiveNumber('--concurrency', options.concurrency, 4));
-  const deployment = new Deployment(session, options, (line) => options.verbose && session.log(line));
-  const runs = tenants.map((tenant) => ({
-    tenant,
-    plans: [] as Plan[],
-    done: [] as ContextDeployment[],
-    error: null as EfcoreError | null,
-  }));
+  // Work on a file waits for no server, so more lanes would only take more memory.
+  const usual = contexts.every(({ provider }) => dialectOf(provider).isFile) ? 2 : 4;
+  const count = Math.min(positiveNumber('--concurrency', options.concurrency, usual), tenants.length);
+  const log = (line: string): void => void (options.verbose && session.log(line));
+  const first = new Deployment(session, options, log);
+  const others = Array.from(
+    { length: count - 1 },
+    () => new Deployment({ ...session, toolchain: session.toolchain.lane() }, options, log),
+  );
+  const runs = tenants.map((tenant): Run => ({ tenant, plans: [], done: [], error: null }));
 
-  const forEach = async (
-    step: (run: (typeof runs)[number]) => Promise<void>,
-    after?: (run: (typeof runs)[number]) => void,
-  ): Promise<void> => {
-    let fatal: { error: unknown } | undefined;
-    const attempt = async (run: (typeof runs)[number]): Promise<void> => {
-      if (fatal) return;
-      try {
-        if (!run.error) await step(run);
-      } catch (error) {
-        if (error instanceof EfcoreError && !FATAL.includes(error.code)) run.error = error;
-        else fatal = { error };
-      }
-      after?.(run);
-    };
-    // All are waited for, so that no migration is still running when the locks are released.
-    await Promise.all(runs.map((run) => limit(attempt, run)));
-    if (fatal) throw fatal.error;
+  const plan = async ({ tenant, plans }: Run, lane: Deployment): Promise<void> => {
+    const connection = givenConnection(connectionOf(tenant), `tenant ${tenant.name}`);
+    for (const context of contexts) plans.push(await lane.plan(context, connection));
+    for (const { db } of plans.filter(
+      (planned) => planned.db.knownFrom !== 'guess' && !planned.db.reachesApp,
+    )) {
+      session.warnings.add(
+        `${db.context.name} reads its connection from no setting that efcore can set, so every tenant gets the model and the history table of the app's own database.`,
+      );
+    }
   };
-
-  session.log(`Reading the history of ${plural(runs.length, 'tenant')}`);
-  await forEach(async ({ tenant, plans }) => {
-    const connection = { value: connectionOf(tenant), source: `tenant ${tenant.name}`, hides: null };
-    for (const context of contexts)
-      plans.push(await deployment.plan(withConnection(session, context, connection)));
-  });
-  await deployment.prepare(runs.flatMap(({ plans, error }) => (error ? [] : plans)));
-
+  // A rollback is confirmed once, for them all. Otherwise a tenant is deployed while the app still has it open.
+  const mayRollBack = options.to !== undefined;
+  session.log(`${mayRollBack ? 'Reading the history of' : 'Deploying to'} ${plural(runs.length, 'tenant')}`);
+  if (mayRollBack) {
+    await inLanes([first, ...others], runs, plan);
+    await first.prepare(runs.flatMap(({ plans, error }) => (error ? [] : plans)));
+  }
   let finished = 0;
-  await forEach(
-    async ({ plans, done }) => {
-      for (const plan of plans) done.push(await deployment.carryOut(plan));
+  await inLanes(
+    [first, ...others],
+    runs,
+    async (run, lane) => {
+      if (!mayRollBack) {
+        await plan(run, lane);
+        await lane.prepare(run.plans);
+      }
+      for (const planned of run.plans) run.done.push(await lane.carryOut(planned));
     },
     ({ tenant, error }) =>
       session.log(`[${++finished}/${runs.length}] ${tenant.name}: ${error ? 'failed' : 'done'}`),

@@ -7,9 +7,8 @@ import { relativePath } from '../base/paths.js';
 import { withPrivateFolder } from '../base/programs.js';
 import { skippedBy } from '../branches/skipped-migrations.js';
 import type { ScriptOptions } from '../contract/options.js';
-import type { Ef } from '../dotnet/ef.js';
+import type { ToolEf } from '../dotnet/tool-ef.js';
 import { dialectOf } from '../sql/providers.js';
-import { resolveConnection } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { readBytes } from '../workspace/files.js';
@@ -17,6 +16,7 @@ import { versionOf } from '../workspace/version.js';
 import { writeAll } from '../workspace/write-files.js';
 import { backUpFiles } from './backups.js';
 import { rangesOf } from './dry-run.js';
+import { askApp } from './find-database.js';
 import { resolveMigration, sourceMigrations } from './migration-state.js';
 import { releaseOf } from './release.js';
 import type { Release } from './release.js';
@@ -34,7 +34,7 @@ export interface ContextScript extends ContextSummary {
   readonly skipped: readonly string[];
 }
 
-function bundleOf(ef: Ef): Promise<Buffer> {
+function bundleOf(ef: ToolEf): Promise<Buffer> {
   return withPrivateFolder(async (folder) => {
     const file = join(folder, 'efbundle.exe');
     await ef.bundle(file);
@@ -88,19 +88,18 @@ function startOfRelease({ released }: Release, known: readonly string[], all: re
 
 export async function writeContextScript(
   session: Session,
-  context: DbContext,
+  selected: DbContext,
   options: ScriptOptions,
 ): Promise<ContextScript> {
-  const { workspace, toolchain, warnings, environment } = session;
+  const { workspace, toolchain, warnings } = session;
   const { root, config } = workspace;
-  // Nothing connects, but the app may not start without its setting.
-  const connection = resolveConnection({ root, context, option: undefined, environment, env: process.env });
-  const ef = await toolchain.ef({ context, connection, environment });
+  const binding = await askApp(session, selected);
+  const { context } = binding;
   const source = await sourceMigrations(session, context);
   const all =
     source.length > 0 && source.every(({ declared }) => declared)
       ? source.map(({ id }) => id)
-      : (await ef.listMigrations(false)).map(({ id }) => id);
+      : await (await toolchain.ef(binding)).migrations();
 
   const isRange = options.from !== undefined || options.to !== undefined;
   const release = isRange || options.bundle ? null : await releaseOf(workspace, context);
@@ -132,7 +131,6 @@ export async function writeContextScript(
       `${title} has no idempotent scripts, because its SQL has no conditions. The plain script runs once, on a database that is at the script's start.`,
     );
   }
-  const binding = { context, connection, environment };
   const sql = async (): Promise<string> => {
     const again = migrations.filter((id) => release?.released.includes(id));
     // A plain script must not run again what the last release had, although a new migration sorts before that.
@@ -144,7 +142,7 @@ export async function writeContextScript(
     return parts.join('');
   };
   const content = options.bundle
-    ? await bundleOf(ef)
+    ? await bundleOf(await toolchain.tool(binding))
     : Buffer.from((release ? `${release.stamp}\n` : '') + (await sql()));
   const file = await fileFor(session, context, options, isRange ? `${from}-to-${to}` : null);
 

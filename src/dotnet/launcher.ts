@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { ProgramOutput, RunOptions } from '../base/programs.js';
 import type { DbContext } from '../workspace/context.js';
+import type { Built } from './builds.js';
+import { variantArguments } from './msbuild.js';
 import { dotnet } from './run.js';
 
 /** Runs tasks one after another. */
@@ -12,6 +14,17 @@ export interface DirectStart {
   readonly before: readonly string[];
   readonly after: readonly string[];
 }
+
+/** An EF command, such as `database update`, and the end of the command line, which is the app's. */
+export interface EfCommand {
+  readonly command: readonly string[];
+  readonly forApp: readonly string[];
+}
+
+export type EfOutput = ProgramOutput & { readonly timedOut: boolean };
+
+/** Allowed on top of a time limit, for the runs of MSBuild with which `dotnet ef` begins. */
+const MSBUILD_MS = 20_000;
 
 /** Splits a command line that is quoted as .NET quotes one: backslashes are doubled only before a quote. */
 export function splitArguments(line: string): string[] {
@@ -32,7 +45,7 @@ export function directStartIn(output: string): DirectStart | null {
   if (tool < 0 || rest < tool) return null;
   return {
     before: words.slice(0, tool + 1),
-    after: words.slice(rest).filter((word) => word !== '--verbose'),
+    after: words.slice(rest, words.includes('--') ? words.indexOf('--') : undefined),
   };
 }
 
@@ -47,6 +60,7 @@ export class Launcher {
   constructor(
     private readonly root: string,
     private readonly context: DbContext,
+    private readonly built: Built,
     private readonly msbuild: Queue,
     private readonly memory: {
       readonly known: DirectStart | null;
@@ -61,33 +75,40 @@ export class Launcher {
     return this.start !== null;
   }
 
-  /** `commandFor` gives the command, such as `database update`, given whether it goes to ef.dll directly. */
-  async run(commandFor: (direct: boolean) => readonly string[], options: RunOptions): Promise<ProgramOutput> {
-    const { project, designTimeProject } = this.context;
-    const folder = join(this.root, designTimeProject.folder);
-    const throughTool = async (): Promise<ProgramOutput | null> => {
+  /** `commandFor` is told whether the command goes to ef.dll directly. */
+  async run(
+    commandFor: (direct: boolean) => EfCommand,
+    env: RunOptions['env'],
+    limitMs?: number,
+  ): Promise<EfOutput> {
+    const { project, variant, properties } = this.built;
+    const start = async (args: readonly string[], extraMs = 0): Promise<EfOutput> => {
+      const signal = limitMs === undefined ? undefined : AbortSignal.timeout(limitMs + extraMs);
+      const result = await dotnet(args, join(this.root, project.folder), { env, signal });
+      const learnt = result.ok && !this.start ? directStartIn(result.output) : null;
+      if (learnt) this.memory.keep((this.start = learnt));
+      // What is verbose shows the connection string.
+      const output = result.output.replace(/^verbose:(?! Using DbContext factory).*\r?\n?/gm, '');
+      return { ...result, output, timedOut: signal?.aborted ?? false };
+    };
+    const throughTool = async (): Promise<EfOutput | null> => {
       // An earlier call in the queue may have found the way.
       if (this.start) return null;
-      const projects = [
-        '--project',
-        join(this.root, project.file ?? ''),
-        '--startup-project',
-        join(this.root, designTimeProject.file ?? ''),
+      const { command, forApp } = commandFor(false);
+      const obj = properties?.MSBuildProjectExtensionsPath ?? '';
+      const hasMoved = obj !== '' && resolve(obj) !== join(this.root, project.folder, 'obj');
+      const flags = [
+        ...['--no-build', '--prefix-output', '--no-color', '--verbose'],
+        ...['--project', join(this.root, this.context.project.file ?? '')],
+        ...['--startup-project', join(this.root, project.file ?? '')],
+        ...variantArguments(variant),
+        ...(hasMoved ? ['--msbuildprojectextensionspath', obj] : []),
       ];
-      const flags = ['--no-build', '--prefix-output', '--no-color', '--verbose'];
-      const result = await dotnet(['ef', ...commandFor(false), ...flags, ...projects], folder, options);
-      this.start = result.ok ? directStartIn(result.output) : null;
-      if (this.start) this.memory.keep(this.start);
-      return { ...result, output: result.output.replace(/^verbose:.*\r?\n?/gm, '') };
+      return start(['ef', ...command, ...flags, ...forApp], MSBUILD_MS);
     };
     const result = this.start ? null : await this.msbuild(throughTool);
-    return (
-      result ??
-      dotnet(
-        [...(this.start?.before ?? []), ...commandFor(true), ...(this.start?.after ?? [])],
-        folder,
-        options,
-      )
-    );
+    if (result) return result;
+    const { command, forApp } = commandFor(true);
+    return start([...(this.start?.before ?? []), ...command, ...(this.start?.after ?? []), ...forApp]);
   }
 }

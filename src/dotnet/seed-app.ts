@@ -2,9 +2,10 @@ import { createConnection, createServer } from 'node:net';
 import { join } from 'node:path';
 import { EfcoreError } from '../base/errors.js';
 import { tailOf } from '../base/programs.js';
-import { redact } from '../base/secrets.js';
-import { appVariables } from './ef.js';
-import type { Binding } from './ef.js';
+import { appEnvironment, redactFor } from './binding.js';
+import type { Binding } from './binding.js';
+import { variantArguments } from './msbuild.js';
+import type { Variant } from './msbuild.js';
 import { dotnet } from './run.js';
 
 const LOOPBACK = '127.0.0.1';
@@ -26,6 +27,7 @@ function freePort(): Promise<number> {
 export async function runAppWithSeed(
   root: string,
   binding: Binding,
+  variant: Variant,
   timeoutSeconds: number,
 ): Promise<string> {
   const { file, folder } = binding.context.startupProject;
@@ -47,12 +49,15 @@ export async function runAppWithSeed(
     '--no-launch-profile',
     '--project',
     join(root, file ?? folder),
+    ...variantArguments(variant),
     '--',
+    // .NET's settings take the word after a switch for its value, so this one comes last.
+    ...binding.args,
     '--seed',
   ];
   const { ok, output } = await dotnet(args, join(root, folder), {
     env: {
-      ...appVariables(binding),
+      ...appEnvironment(binding),
       ASPNETCORE_URLS: `http://${LOOPBACK}:${port}`,
       'Logging__LogLevel__Microsoft.Hosting.Lifetime': 'Information',
     },
@@ -66,7 +71,7 @@ export async function runAppWithSeed(
     clearTimeout(timer);
   });
 
-  const shown = redact(output, [binding.connection.value ?? '']);
+  const shown = redactFor(binding, output);
   if (stopping.signal.reason === 'serving') {
     throw new EfcoreError(
       'seed-failed',

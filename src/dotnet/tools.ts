@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { relativePath } from '../base/paths.js';
 import { tailOf } from '../base/programs.js';
@@ -10,7 +9,7 @@ import { readBytes } from '../workspace/files.js';
 import { parseJsonObject, valueIn } from '../workspace/json.js';
 import { closureOf } from '../workspace/projects.js';
 import type { Project } from '../workspace/projects.js';
-import { dotnet, missingSdk } from './run.js';
+import { dotnet, requireSdk } from './run.js';
 
 /** The version of EF Core that a project uses, which its tool and Design package should match. */
 export function efVersionOf(project: Project): string | null {
@@ -20,17 +19,6 @@ export function efVersionOf(project: Project): string | null {
       ({ name, version }) =>
         /^Microsoft\.EntityFrameworkCore/i.test(name) && /^\d[\w.*-]*$/.test(version ?? ''),
     )?.version ?? null
-  );
-}
-
-async function requireSdk(folder: string): Promise<void> {
-  const { ok, output } = await dotnet(['--version'], folder);
-  if (ok) return;
-  const wanted = /Requested SDK version: (\S+)/.exec(output)?.[1];
-  throw missingSdk(
-    wanted === undefined
-      ? 'dotnet is installed without an SDK.'
-      : `global.json asks for .NET SDK ${wanted}, which is not installed.`,
   );
 }
 
@@ -83,52 +71,5 @@ export async function requireEfTool(
     'missing-tool',
     `dotnet-ef could not be restored from ${manifest}:\n${redact(tailOf((restored.ok ? retried : restored).output))}`,
     'Check the version in that file and your NuGet sources, then run: dotnet tool restore',
-  );
-}
-
-const ERRORS_SHOWN = 5;
-
-/** Gives the paths of the assemblies that were built. */
-export async function build(root: string, { file, folder }: Project, restore: boolean): Promise<string[]> {
-  if (file === null) {
-    throw new EfcoreError(
-      'build-failed',
-      `The migrations in ${folder || '.'} belong to no .csproj file.`,
-      'Add the project file, or set projectPath in the config.',
-    );
-  }
-  const { ok, output } = await dotnet(
-    [
-      'build',
-      join(root, file),
-      '--nologo',
-      '--verbosity',
-      'minimal',
-      '-tl:off',
-      ...(restore ? [] : ['--no-restore']),
-    ],
-    join(root, folder),
-  );
-  if (ok) return [...output.matchAll(/ -> (.*\.(?:dll|exe))\r?$/gm)].map(([, path = '']) => path).sort();
-  await requireSdk(join(root, folder));
-  const errors = unique(
-    output
-      .split(/\r?\n/)
-      .filter((line) => /\berror\b[ \w]*:/.test(line))
-      .map((line) =>
-        line
-          .replace(/\s*\[[^\]]+\]$/, '')
-          .replaceAll(join(root, '/'), '')
-          .trim(),
-      ),
-  );
-  const more = errors.length > ERRORS_SHOWN ? [`and ${errors.length - ERRORS_SHOWN} more`] : [];
-  const details = redact(
-    errors.length > 0 ? [...errors.slice(0, ERRORS_SHOWN), ...more].join('\n') : tailOf(output),
-  );
-  throw new EfcoreError(
-    'build-failed',
-    `${file} does not build:\n${details}`,
-    `Fix the errors. To see them all, run: dotnet build "${file}"`,
   );
 }

@@ -50,7 +50,7 @@ async function attempt(
   to: string,
 ): Promise<string | null> {
   try {
-    await (await session.toolchain.ef(scratch.contextDatabaseOf(context))).update(to);
+    await (await session.toolchain.ef(await scratch.contextDatabaseOf(context))).update(to);
     return null;
   } catch (error) {
     if (error instanceof EfcoreError && error.code === 'ef-failed') return error.message;
@@ -67,7 +67,7 @@ export async function migrateEarlier(
   for (const { context } of earlier) {
     const last = (await sourceMigrations(session, context)).at(-1)?.id;
     if (last !== undefined)
-      await (await session.toolchain.ef(scratch.contextDatabaseOf(context))).update(last);
+      await (await session.toolchain.ef(await scratch.contextDatabaseOf(context))).update(last);
   }
 }
 
@@ -113,7 +113,10 @@ async function matchesSnapshot(
   const modelled = await withScratchDatabase(session, db, options, async (scratch) => {
     await migrateEarlier(session, scratch, earlier);
     await scratch.driver.runBatches(
-      statementsOf(await (await session.toolchain.ef(db)).createScript(), scratch.provider),
+      statementsOf(
+        await (await session.toolchain.ef(await scratch.contextDatabaseOf(context))).createScript(),
+        scratch.provider,
+      ),
       false,
     );
     return readSchema(scratch);
@@ -154,7 +157,7 @@ export async function checkChain(
 ): Promise<Check[]> {
   const { context } = db;
   const ef = await session.toolchain.ef(db);
-  const all = (await ef.listMigrations(false)).map(({ id }) => id);
+  const all = await ef.migrations();
   const first = all.findIndex((id) => own.includes(id));
   const ids = { before: all[first - 1] ?? '0', last: all.at(-1) ?? '0' };
 
@@ -167,7 +170,9 @@ export async function checkChain(
     const before = await readSchema(scratch);
     failure ??= await attempt(session, scratch, db, ids.last);
     if (failure !== null) {
-      const { applied } = await scratch.driver.readHistory(context.historyTable);
+      const { applied } = await scratch.driver.readHistory(
+        (await scratch.contextDatabaseOf(context)).historyTable,
+      );
       return {
         checks: [
           plain(

@@ -4,9 +4,10 @@ import { EfcoreError } from '../base/errors.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
 import { readSchema } from '../database/inspect.js';
+import { driverOf, located } from '../deployment/context-database.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { sqlOf } from '../deployment/dry-run.js';
-import { driverOf, readState } from '../deployment/migration-state.js';
+import { readState } from '../deployment/migration-state.js';
 import type { Session } from '../deployment/session.js';
 import { squashesOf } from '../deployment/squashes.js';
 import { pathOfObject } from '../model/database-schema.js';
@@ -25,7 +26,7 @@ async function imitate(session: Session, scratch: ScratchDatabase, db: ContextDa
     session.warnings.add(
       `${context.name}: what ${unknown.join(', ')} made shows as drift, because this checkout lacks them.`,
     );
-  const own = scratch.contextDatabaseOf(context);
+  const own = await scratch.contextDatabaseOf(context);
   const unbroken = applied.filter((id, at) => id === migrations[at]);
   await (await session.toolchain.ef(own)).update(unbroken.at(-1) ?? '0');
   // EF Core cannot be told to skip a migration, and no longer has those that a squash replaced.
@@ -52,14 +53,14 @@ export async function checkDrift(
   dbs: readonly ContextDatabase[],
   options: ScratchOptions,
 ): Promise<Check> {
+  const { database } = located(db);
   const driver = driverOf(db);
-  if ('why' in driver || !db.database)
+  if ('why' in driver)
     throw new EfcoreError(
       'bad-connection',
-      `efcore cannot read the schema of ${db.context.name}, because ${'why' in driver ? driver.why : ''}.`,
+      `efcore cannot read the schema of ${db.context.name}, because ${driver.why}.`,
       'Give a --connection that signs in with a password.',
     );
-  const { database } = db;
   if (!(await driver.readHistory(null)).exists)
     throw new EfcoreError(
       'database-unreachable',

@@ -3,6 +3,7 @@ import { plural } from '../base/text.js';
 import type { DeployResult } from '../commands/deploy.js';
 import type { ContextDeployment } from '../deployment/deployment.js';
 import type { TenantDeployment } from '../deployment/tenants.js';
+import { describeSource } from '../workspace/connection.js';
 import type { Page } from './page.js';
 
 function summarise(contexts: readonly ContextDeployment[]): string {
@@ -71,7 +72,7 @@ export function writeDeploy(
     for (const id of ids) page.verbatim(id, 2);
     for (const { id } of context.squashes)
       page.text(`history ${plan ? 'to be ' : ''}brought in line with the squash ${id}`, 2, 2);
-    page.text(`connection: ${connection.source} (${environment})`, 2, 2);
+    page.text(`connection: ${describeSource(connection)} (${environment})`, 2, 2);
     if (backup !== null) page.verbatim(`to undo: efcore restore --id ${backup}`, 2);
     writePlan(page, context);
   }

@@ -1,15 +1,17 @@
 import { plural } from '../base/text.js';
 import type { StatusResult } from '../commands/status.js';
 import type { ContextStatus, UnknownMigration } from '../deployment/database-status.js';
+import { describeSource } from '../workspace/connection.js';
 import { quoted } from './advice.js';
 import type { Page } from './page.js';
 
 function connects({ connection: { error, exists, fallback } }: ContextStatus): string {
   if (error) return `no. ${error.message} ${error.hint}`;
   if (exists === false) return 'the database does not exist yet; efcore deploy creates it';
-  return fallback === null
-    ? 'yes'
-    : `yes, through dotnet ef, because ${fallback}. It does not show migrations that only the database has.`;
+  if (fallback === null) return 'yes';
+  return exists === null
+    ? `yes, through dotnet ef, because ${fallback}. It does not show migrations that only the database has.`
+    : `yes, through the app, because ${fallback}`;
 }
 
 function branchRule({ name, migrations, ok }: NonNullable<ContextStatus['branch']>): string {
@@ -57,9 +59,12 @@ export function writeStatus(
             ? context.project
             : `${context.project}, started by ${context.startupProject}`,
         ],
-        ['Settings', `${connection.source} (${environment})`],
+        ['Settings', `${describeSource(connection)} (${environment})`],
         ['Server', `${connection.server ?? 'not known'} (${connection.provider})`],
-        ['Database', connection.database ?? 'not known'],
+        [
+          'Database',
+          `${connection.database ?? 'not known'}${connection.knownFrom === 'guess' && !connection.overrides ? ' (a guess)' : ''}`,
+        ],
         ['Connects', connects(context)],
         [
           'Migrations',

@@ -5,6 +5,7 @@ import { unreadable } from '../base/errors.js';
 import { fileNameOf, folderOf, joinPath, relativePath } from '../base/paths.js';
 import { decode, encode, lineEndOf, withLineEnds } from '../base/text.js';
 import type { DecodedText } from '../base/text.js';
+import { checkAnswer } from '../deployment/check-answer.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { readMigrationSource, withClassName, withId } from '../model/migration/source.js';
 import type { MigrationSource } from '../model/migration/source.js';
@@ -28,7 +29,7 @@ export interface Draft {
   readonly model: Model;
 }
 
-/** Builds, has `dotnet ef` add a migration, and takes its files away again. `isFirst` says that there is none before it. */
+/** Builds, has EF Core add a migration, and takes its files away again. `isFirst` says that there is none before it. */
 export async function draftMigration(
   rewrite: Rewrite,
   db: ContextDatabase,
@@ -38,6 +39,7 @@ export async function draftMigration(
   const { root } = session.workspace;
   const { name, project, migrationsFolder, snapshot: known } = db.context;
   const ef = await session.toolchain.ef(db);
+  checkAnswer(session, db.context, await ef.describe());
   const before = known === null ? null : readBytes(resolve(root, known), known);
   journal.remember(known === null ? [] : [known]);
   journal.update({
@@ -59,7 +61,7 @@ export async function draftMigration(
     throw unreadable(
       path,
       null,
-      'dotnet ef reported this file and did not write it.',
+      'EF Core reported this file and did not write it.',
       'Run dotnet ef migrations add yourself to see why.',
     );
   };

@@ -2,9 +2,8 @@
 import { EfcoreError } from '../base/errors.js';
 import { plural } from '../base/text.js';
 import type { LocalDatabaseOptions } from '../contract/options.js';
-import { describeAddress } from '../database/database.js';
 import { wantsBackup } from '../deployment/backups.js';
-import { withDatabaseLock } from '../deployment/context-database.js';
+import { describeDatabase, noConnection, withDatabaseLock } from '../deployment/context-database.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { destructiveSteps } from '../deployment/dry-run.js';
 import type { DestructiveStep } from '../deployment/dry-run.js';
@@ -17,8 +16,7 @@ import type { Session } from '../deployment/session.js';
 import { dialectOf } from '../sql/providers.js';
 import type { Rewrite } from './rewrite.js';
 
-export const describeDatabase = ({ database, context }: ContextDatabase): string =>
-  database ? describeAddress(database) : `the database of ${context.name}`;
+export { describeDatabase };
 
 /** Refuses a database that is not the developer's to change. */
 export function requireLocal(
@@ -29,6 +27,7 @@ export function requireLocal(
 ): void {
   refuseProductionEnvironment(command, options.environment);
   refuseProductionDatabase(command, session, db);
+  if (db.connection.value === null && db.knownFrom !== 'guess') throw noConnection(db);
   if (options.allowRemote || db.database?.isLocal) return;
   const cause = db.database ? 'is not on this machine' : 'may not be on this machine';
   throw new EfcoreError(
@@ -48,7 +47,10 @@ export async function localState(
   try {
     return await readState(session, db);
   } catch (error) {
-    if (!(error instanceof EfcoreError) || !['database-unreachable', 'database-failed'].includes(error.code))
+    if (
+      !(error instanceof EfcoreError) ||
+      !['database-unreachable', 'database-failed', 'no-connection'].includes(error.code)
+    )
       throw error;
     const risk = going.length > 0 ? ` If it has applied ${going.join(', ')}, it needs efcore reset.` : '';
     session.warnings.add(`${error.message}${risk}`);

@@ -79,8 +79,21 @@ export async function recoverFiles(session: Session, options: RecoverOptions): P
       `${journal.description} It had a --${lost}, which is never stored.`,
       `Give the same --${lost} again.`,
     );
+  if ((given.appArg as unknown) === '' && needed.length > 0 && options.appArg === undefined)
+    throw new EfcoreError(
+      'needs-answer',
+      `${journal.description} Its --app-arg held a secret, which is never stored.`,
+      'Give the same --app-arg again.',
+    );
   const cwd = join(workspace.root, journal.record.folder);
-  return { journal, fits, finish, given, cwd, backup: await undoWithBackup(session, journal, fits) };
+  return {
+    journal,
+    fits,
+    finish,
+    given: { ...given, appArg: options.appArg ?? given.appArg, build: undefined },
+    cwd,
+    backup: await undoWithBackup(session, journal, fits),
+  };
 }
 
 /** Each gets a session of its own, since the files that came back may give other contexts and connections. */
@@ -89,7 +102,8 @@ export async function recoverDatabases(
   { connection }: RecoverOptions,
   host: Host,
 ): Promise<void> {
-  const options = { yes: true, connection, environment: given.environment };
+  const { environment, appArg, framework, configuration } = given;
+  const options = { yes: true, connection, environment, appArg, framework, configuration };
   for (const id of journal.record.databases.toReversed()) {
     const restore = async (session: Session): Promise<object> => {
       const backup = backupNamed(session.backups.list().backups, id);

@@ -102,7 +102,11 @@ export async function rewriting<T>(
   const journal = Journal.begin(workspace, {
     command,
     options: JSON.stringify(options, (key, value: unknown) =>
-      key === 'connection' || key === 'scratch' ? '' : value,
+      key === 'connection' ||
+      key === 'scratch' ||
+      (key === 'appArg' && /password|pwd|secret|token|:\/\//i.test(String(value)))
+        ? ''
+        : value,
     ),
     folder: relativePath(workspace.root, resolve(host.cwd ?? process.cwd())),
     head: (workspace.inGit ? await resolveCommit(workspace.root, 'HEAD') : null) ?? '',
@@ -111,6 +115,7 @@ export async function rewriting<T>(
   const result = await undoing(async () => work(rewrite), {
     async run() {
       await undoFiles(workspace, journal);
+      await toolchain.stopApps();
       for (const [db, backup] of [...rewrite.databases].reverse()) await puttingBack(db, backup)?.run();
       journal.close();
     },

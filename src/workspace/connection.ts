@@ -1,17 +1,17 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { fileNameOf, folderOf, joinPath } from '../base/paths.js';
-import { decode, sameText } from '../base/text.js';
+import { sameText } from '../base/text.js';
 import type { DbContext } from './context.js';
-import { readBytes } from './files.js';
-import { isJsonObject, parseJsonObject } from './json.js';
+import { settingsOf } from './settings.js';
+import type { Setting } from './settings.js';
 
 export interface Connection {
-  /** Null when the app's own code computes it. */
+  /** Null when the app has none, or it is not known. */
   readonly value: string | null;
   /** Where it was found, in words for the user. */
   readonly source: string;
+  /** The setting that holds it, where that is known. */
+  readonly key: string | null;
+  /** Whether it was given in order to replace the app's own. */
+  readonly overrides: boolean;
   /** The settings of the chosen environment hold another value, which this one hides. */
   readonly hides: string | null;
 }
@@ -31,32 +31,40 @@ export function environmentOf(option: string | undefined, env: NodeJS.ProcessEnv
   return option || env.ASPNETCORE_ENVIRONMENT || env.DOTNET_ENVIRONMENT || DEFAULT_ENVIRONMENT;
 }
 
-/** .NET flattens nested objects to `A:B` keys and ignores their case, so a file may spell a key either way. */
-export function flatten(value: unknown, key = ''): [key: string, value: string][] {
-  if (typeof value === 'string') return [[key, value]];
-  const entries = isJsonObject(value) || Array.isArray(value) ? Object.entries(value) : [];
-  return entries.flatMap(([name, inner]) => flatten(inner, key === '' ? name : `${key}:${name}`));
+/** Whether a setting is one that a person gave in order to replace the app's. */
+export const isOverride = ({ layer }: Setting): boolean =>
+  layer === 'variable' || layer === 'config' || layer === 'local';
+
+export function connectionIn(
+  setting: Setting,
+  settings: readonly Setting[],
+  environment: string,
+): Connection {
+  const { key, value, source, layer } = setting;
+  const mayHide = (layer === 'local' || layer === 'secrets') && !sameText(environment, DEFAULT_ENVIRONMENT);
+  const other = settings.find((found) => found.layer === 'environment' && sameText(found.key, key));
+  return {
+    value,
+    source,
+    key,
+    overrides: isOverride(setting),
+    hides: mayHide && other && other.value !== value ? other.source : null,
+  };
 }
 
-function userSecretsFile(id: string, env: NodeJS.ProcessEnv): string {
-  const folder = env.APPDATA
-    ? join(env.APPDATA, 'Microsoft', 'UserSecrets')
-    : join(env.HOME ?? homedir(), '.microsoft', 'usersecrets');
-  return join(folder, id, 'secrets.json');
+export function describeSource({ source, overrides }: Pick<Connection, 'source' | 'overrides'>): string {
+  return overrides ? `${source}, which overrides the app` : source;
 }
 
-/** The path as it is spelt on disk, for a file that was named in another letter case. */
-function spelling(root: string, path: string): string {
-  const folder = join(root, folderOf(path));
-  const names = existsSync(folder) ? readdirSync(folder) : [];
-  const wanted = fileNameOf(path);
-  return joinPath(
-    folderOf(path),
-    names.includes(wanted) ? wanted : (names.find((name) => sameText(name, wanted)) ?? wanted),
-  );
-}
+export const givenConnection = (value: string, source: string): Connection & { readonly value: string } => ({
+  value,
+  source,
+  key: null,
+  overrides: true,
+  hides: null,
+});
 
-/** Finds a context's connection string. The first source that has a value wins. */
+/** Guesses a context's connection string from the text of its code and settings. Only the app knows. */
 export function resolveConnection({
   root,
   context,
@@ -64,38 +72,13 @@ export function resolveConnection({
   environment,
   env,
 }: ConnectionRequest): Connection {
-  if (option !== undefined) return { value: option, source: '--connection', hides: null };
-  const key = `ConnectionStrings:${context.connectionStringName}`;
-  const variable = Object.keys(env).find(
-    (name) => sameText(name.replaceAll('__', ':'), key) && env[name]?.trim(),
-  );
-  if (variable !== undefined)
-    return { value: env[variable] ?? '', source: `environment variable ${variable}`, hides: null };
-
-  const { folder, userSecretsId } = context.startupProject;
-  const inApp = (name: string): { source: string; file: string } => {
-    const source = spelling(root, joinPath(folder, name));
-    return { source, file: join(root, source) };
-  };
-  const valueIn = ({ source, file }: { source: string; file: string }): string | undefined => {
-    const bytes = readBytes(file, source);
-    const settings = bytes ? flatten(parseJsonObject(decode(bytes).text, source)) : [];
-    const value = settings.findLast(([name]) => sameText(name, key))?.[1];
-    return value?.trim() ? value : undefined;
-  };
-  const ofEnvironment = inApp(`appsettings.${environment}.json`);
-  const personal = [
-    inApp(context.settingsFile),
-    ...(userSecretsId === null
-      ? []
-      : [{ source: 'user secrets', file: userSecretsFile(userSecretsId, env) }]),
-  ];
-  for (const candidate of [...personal, ofEnvironment, inApp('appsettings.json')]) {
-    const value = valueIn(candidate);
-    if (value === undefined) continue;
-    const mayHide = personal.includes(candidate) && !sameText(environment, DEFAULT_ENVIRONMENT);
-    const hidden = mayHide ? (valueIn(ofEnvironment) ?? value) : value;
-    return { value, source: candidate.source, hides: hidden === value ? null : ofEnvironment.source };
-  }
-  return { value: context.fixedConnection, source: OWN_CODE, hides: null };
+  if (option !== undefined) return givenConnection(option, '--connection');
+  const { settings, problem } = settingsOf(root, context, environment, env);
+  const at = settings.findIndex(({ key }) => sameText(key, context.connectionKey));
+  if (problem && (at < 0 || at >= problem.after)) throw problem.error;
+  const setting = settings[at];
+  const isFixed = context.fixedConnection !== null && context.connectionKeyFrom !== 'config';
+  return setting && (isOverride(setting) || !isFixed)
+    ? connectionIn(setting, settings, environment)
+    : { value: context.fixedConnection, source: OWN_CODE, key: null, overrides: false, hides: null };
 }

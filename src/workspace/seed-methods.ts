@@ -70,7 +70,7 @@ export function seedMethodsOf({ root, home, codeOf, contexts }: Workspace, conte
     methods.push({
       name: 'use-seeding',
       source: context.qualifiedName,
-      description: `UseSeeding of ${name}, through dotnet ef database update`,
+      description: `UseSeeding of ${name}, through an update of the database`,
     });
   }
   const script = [startupProject.folder, project.folder, home]

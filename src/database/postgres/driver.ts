@@ -17,6 +17,7 @@ import {
 import type { Address, Database, Driver } from '../database.js';
 import { portOf } from '../keywords.js';
 import type { Keywords } from '../keywords.js';
+import { creatingSchema, firstSchemaOf, searchPathIn } from './search-path.js';
 
 interface Settings {
   readonly host: string;
@@ -200,6 +201,7 @@ export function postgresDatabase(keywords: Keywords, folder: string, env: NodeJS
   const [, host = hosts, inlinePort] = /^(?:\[(.*)\]|([^:]*)):(\d+)$/.exec(hosts)?.filter(Boolean) ?? [];
   const user = keywords.get('Username', 'User Id', 'UID', 'User') ?? env.PGUSER ?? userInfo().username;
   const rootCertificate = keywords.get('Root Certificate');
+  const { path: searchPath, hasOtherOptions } = searchPathIn(keywords);
   const settings: Settings = {
     host,
     port: portOf(inlinePort ?? keywords.get('Port'), 5432),
@@ -207,7 +209,7 @@ export function postgresDatabase(keywords: Keywords, folder: string, env: NodeJS
     password: keywords.get('Password', 'PSW', 'PWD') ?? env.PGPASSWORD,
     sslMode: (keywords.choice('SSL Mode') ?? 'prefer').replace('verify', 'verify-'),
     rootCertificate: rootCertificate && resolve(folder, rootCertificate),
-    searchPath: keywords.get('Search Path'),
+    searchPath,
     adminDatabase: keywords.get('EF Admin Database') ?? 'postgres',
   };
   const address = serverAddress(
@@ -222,6 +224,13 @@ export function postgresDatabase(keywords: Keywords, folder: string, env: NodeJS
   if (keywords.flag('Integrated Security')) whyNoDriver = 'it uses integrated sign-in';
   if (keywords.get('SSL Certificate', 'Client Certificate', 'Passfile') !== undefined)
     whyNoDriver = 'it signs in with a file';
-  if (keywords.get('Options') !== undefined) whyNoDriver = 'it sets session options';
-  return { ...address, whyNoDriver, driver: whyNoDriver === null ? driverOf(settings, address) : null };
+  if (hasOtherOptions) whyNoDriver = 'it sets session options';
+  const schema = firstSchemaOf(searchPath ?? '');
+  const preparation = schema === null ? undefined : (isNew: boolean) => creatingSchema(schema, isNew);
+  return {
+    ...address,
+    whyNoDriver,
+    preparation,
+    driver: whyNoDriver === null ? driverOf(settings, address) : null,
+  };
 }

@@ -1,0 +1,75 @@
+/** What host/Requests.cs takes and gives. */
+
+/** A setting of the app's that could be a connection string. */
+export interface AppSetting {
+  readonly key: string;
+  readonly value: string;
+  /** The file that gives it, and the class of its configuration provider. */
+  readonly file: string | null;
+  readonly source: string | null;
+}
+
+export interface Facts {
+  readonly provider: string;
+  /** The context's own, from before any other was put in its place. */
+  readonly connection: string | null;
+  readonly historyTable: string;
+  readonly historySchema: string | null;
+  readonly migrationsAssembly: string;
+  /** Whether its constructor was ended where it would have changed the database. */
+  readonly constructorStopped: boolean;
+  /** Whether it has `UseSeeding`, and `UseAsyncSeeding`. */
+  readonly seeds: boolean;
+  readonly seedsAsync: boolean;
+  readonly settings: readonly AppSetting[];
+  /** The settings files that the app looks for. */
+  readonly files: readonly string[];
+}
+
+export interface Opening {
+  readonly startup: string;
+  readonly projects: readonly string[];
+  /** The class, and the assemblies in which it is likely to be. */
+  readonly context: string;
+  readonly lookIn: readonly string[];
+  readonly args: readonly string[];
+  /** Null takes one away. */
+  readonly variables: Readonly<Record<string, string | null>>;
+  readonly connection: string | null;
+}
+
+type Nothing = Record<string, never>;
+
+/** The requests to an open context: what each takes, and what it gives. */
+export interface ContextRequests {
+  migrations: [Nothing, string[]];
+  script: [{ from: string; to: string | undefined; idempotent: boolean }, string];
+  createScript: [Nothing, string];
+  hasPendingChanges: [Nothing, boolean];
+  addMigration: [
+    {
+      name: string;
+      rootNamespace: string;
+      subNamespace: string | null;
+      projectFolder: string;
+      folder: string | null;
+      args: readonly string[];
+    },
+    [code: string, designer: string, snapshot: string],
+  ];
+  migrate: [{ to: string | undefined; async: boolean }, null];
+  history: [Nothing, { exists: boolean; applied: string[]; idColumn: string | null }];
+  create: [Nothing, null];
+  drop: [Nothing, boolean];
+  execute: [{ batches: readonly string[]; transaction: boolean }, null];
+  count: [{ sql: string }, number];
+}
+
+export interface Answer<T = unknown> {
+  readonly result: T;
+  /** The messages of the exception and of those inside it. */
+  readonly error?: readonly string[];
+  readonly log: readonly { readonly level: 'error' | 'warning' | 'verbose'; readonly text: string }[];
+  /** The bytes that the process now holds. */
+  readonly memory: number;
+}

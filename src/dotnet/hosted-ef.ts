@@ -1,0 +1,146 @@
+import { join, resolve, sep } from 'node:path';
+import type { EfcoreError } from '../base/errors.js';
+import { sameText } from '../base/text.js';
+import { redactFor } from './binding.js';
+import type { Binding } from './binding.js';
+import type { Naming } from './builds.js';
+import type { AppAnswer, AppHistory, AppSql, Ef } from './ef.js';
+import { appEnded, appTimedOut, explainEfFailure, startFailureIn } from './ef-errors.js';
+import { HostEnded } from './host-process.js';
+import type { Answer, ContextRequests, Facts } from './host-protocol.js';
+import type { RunningApp } from './running-app.js';
+
+/** EF Core through the design-time host. */
+export class HostedEf implements Ef {
+  readonly sql: AppSql = {
+    create: async () => void (await this.ask('create', {})),
+    execute: async (batches, transaction) => void (await this.ask('execute', { batches, transaction })),
+    count: (sql) => this.ask('count', { sql }),
+  };
+
+  constructor(
+    private readonly root: string,
+    private readonly binding: Binding,
+    private readonly app: RunningApp,
+    /** Those of the migrations project. */
+    private readonly naming: () => Promise<Naming>,
+    /** The connection strings in the app's settings files. */
+    private readonly connections: () => readonly string[],
+  ) {}
+
+  async describe(): Promise<AppAnswer> {
+    const { result, log } = await this.open();
+    const { provider, connection, historyTable, historySchema, migrationsAssembly, settings, files } = result;
+    const isOwn =
+      sameText(migrationsAssembly, this.binding.context.project.assemblyName) ||
+      sameText(migrationsAssembly, (await this.naming()).AssemblyName);
+    const failure = startFailureIn(log.map(({ text }) => text));
+    return {
+      providerName: provider,
+      connection,
+      address: null,
+      historyTable: { schema: historySchema, name: historyTable },
+      otherAssembly: isOwn ? null : migrationsAssembly,
+      byFactory: log.some(({ level }) => level === 'verbose'),
+      constructorStopped: result.constructorStopped,
+      startFailure: failure && this.redact(failure, result),
+      settings,
+      files,
+    };
+  }
+
+  migrations(): Promise<string[]> {
+    return this.ask('migrations', {});
+  }
+
+  async history(): Promise<AppHistory> {
+    const { exists, applied, idColumn } = await this.ask('history', {});
+    return { exists, applied: applied.sort(), idColumn: idColumn ?? undefined };
+  }
+
+  script(from: string, to: string | undefined, idempotent = false): Promise<string> {
+    return this.ask('script', { from, to, idempotent });
+  }
+
+  createScript(): Promise<string> {
+    return this.ask('createScript', {});
+  }
+
+  hasPendingChanges(): Promise<boolean> {
+    return this.ask('hasPendingChanges', {});
+  }
+
+  async addMigration(name: string, folder: string | null): Promise<[string, string, string]> {
+    const { context, args } = this.binding;
+    const projectFolder = join(this.root, context.project.folder);
+    const parts = folder?.split('/').filter((part) => part !== '.') ?? [];
+    return this.ask('addMigration', {
+      name,
+      rootNamespace: (await this.naming()).RootNamespace,
+      subNamespace: parts.length > 0 && !parts.includes('..') ? parts.join('.') : null,
+      projectFolder: projectFolder + sep,
+      folder: folder === null ? null : resolve(projectFolder, folder),
+      args,
+    });
+  }
+
+  async update(to?: string): Promise<void> {
+    const { seeds, seedsAsync } = (await this.open()).result;
+    // Each way of migrating throws when the context has only the other's seeding.
+    await this.ask('migrate', { to, async: seedsAsync && !seeds });
+  }
+
+  async drop(): Promise<void> {
+    await this.ask('drop', {});
+  }
+
+  private async open(): Promise<Answer<Facts>> {
+    const opening = await this.app.describe(this.binding).catch((error: unknown) => {
+      throw this.explainEnd(error, null);
+    });
+    if (opening.error) throw this.explain(opening, null);
+    return opening;
+  }
+
+  private async ask<Name extends keyof ContextRequests>(
+    request: Name,
+    values: ContextRequests[Name][0],
+  ): Promise<ContextRequests[Name][1]> {
+    const { result: facts } = await this.open();
+    const { opening, answer } = await this.app.ask(this.binding, request, values).catch((error: unknown) => {
+      throw this.explainEnd(error, facts);
+    });
+    if (!answer) throw this.explain(opening, null);
+    if (answer.error) throw this.explain(answer, facts);
+    return answer.result;
+  }
+
+  /** With no `facts`, it was the context that could not be made. */
+  private explain({ error = [], log }: Answer, facts: Facts | null): EfcoreError {
+    const said = (level: string): string[] =>
+      log.filter((line) => line.level === level).map(({ text }) => this.redact(text, facts));
+    // An exception often quotes the one inside it.
+    const news = error.filter((message, at) => !error.slice(0, at).some((outer) => outer.includes(message)));
+    return explainEfFailure(
+      {
+        errors: [...said('error'), this.redact(news.join(' '), facts)],
+        warnings: said('warning'),
+        whileStarting: facts === null,
+      },
+      this.binding,
+    );
+  }
+
+  private explainEnd(error: unknown, facts: Facts | null): unknown {
+    if (!(error instanceof HostEnded)) return error;
+    const output = this.redact(error.output, facts);
+    return error.why === 'timeout'
+      ? appTimedOut(this.binding, output)
+      : appEnded(this.binding, error.exitCode, output, facts === null);
+  }
+
+  private redact(text: string, facts: Facts | null): string {
+    const seen = [facts?.connection ?? '', ...(facts?.settings ?? []).map(({ value }) => value)];
+    return redactFor(this.binding, text, [...seen, ...this.connections()]);
+  }
+}
