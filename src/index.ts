@@ -1,5 +1,6 @@
 // The commands.
 export { conflicts } from './commands/conflicts.js';
+export { doctor } from './commands/doctor.js';
 export { findContexts } from './commands/find-contexts.js';
 export { init } from './commands/init.js';
 export { restore } from './commands/restore.js';
@@ -26,8 +27,10 @@ export type { ErrorCode } from './base/errors.js';
 export type { Choice, Host } from './contract/host.js';
 export type {
   BackupOptions,
+  BuildOptions,
   ConflictsOptions,
   DeployOptions,
+  DoctorOptions,
   InitOptions,
   LintOptions,
   MigrationOptions,
@@ -52,6 +55,7 @@ export type { Overlap } from './branches/grade.js';
 export type { BranchReport, ContextSurvey } from './branches/scan-branches.js';
 export type { BackupResult } from './commands/backup.js';
 export type { DeployResult } from './commands/deploy.js';
+export type { DoctorResult } from './commands/doctor.js';
 export type { FoundContext } from './commands/find-contexts.js';
 export type { RecoverResult } from './commands/recover.js';
 export type { ResetResult } from './commands/reset.js';
@@ -74,6 +78,8 @@ export type { ContextRebase, RebaseSnapshotResult } from './rewrite/rebase/resul
 export type { MigrationResult } from './rewrite/recreate/write-migration.js';
 export type { CarriedStatement } from './rewrite/replacement.js';
 export type { SquashResult } from './rewrite/squash/squash-migrations.js';
+export type { Diagnosis } from './setup/doctor/diagnosis.js';
+export type { ContextFacts, ExaminedContext } from './setup/doctor/examine-context.js';
 export type { InitResult } from './setup/plan-init.js';
 export type { ContextSummary } from './workspace/context.js';
 

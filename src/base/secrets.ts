@@ -21,6 +21,10 @@ export function hasSecret(connection: string): boolean {
   return parseConnectionString(connection).some(({ key, value }) => isSecretKey(key) && value !== '');
 }
 
+/** For an argument, which may name a secret and have it follow. */
+export const mayHoldSecret = (text: string): boolean =>
+  /password|pwd|psw|secret|token|key\b|:\/\/.*@/i.test(text);
+
 /**
  * Hides the passwords of `connections` wherever they appear. With `byShape` it also hides anything that is written
  * like one, which suits a tool's output and would garble SQL.

@@ -180,6 +180,17 @@ export interface StatusOptions extends ConnectionOptions {
 }
 
 /**
+ * Show what the app says of each context beside what was read from the text, and check the tools and the setup.
+ * @command doctor
+ */
+export interface DoctorOptions extends ConnectionOptions {
+  /** Put what the app said in the config. */
+  write?: boolean;
+  /** Accepted for scripts that pass it to every command. It asks for no confirmation. */
+  yes?: boolean;
+}
+
+/**
  * Apply pending migrations.
  * @command deploy
  * @alias db-deploy
@@ -486,6 +497,7 @@ export interface OptionsOf {
   scan: ScanOptions;
   conflicts: ConflictsOptions;
   status: StatusOptions;
+  doctor: DoctorOptions;
   deploy: DeployOptions;
   seed: SeedOptions;
   reset: ResetOptions;

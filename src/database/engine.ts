@@ -9,6 +9,8 @@ export interface Engine {
   /** Reads a connection string, and does not connect yet. Relative paths in it start at `folder`. */
   readonly open: (keywords: Keywords, folder: string, env: NodeJS.ProcessEnv) => Database;
   readonly catalog: Catalog;
+  /** The programs that its backups run, each by any of its names, and what brings them. */
+  readonly clientTools?: { readonly programs: readonly (readonly string[])[]; readonly install: string };
   /** The rights on a database's objects, where efcore can read them. */
   readonly grants?: Catalog;
 }

@@ -48,8 +48,8 @@ export class DatabaseAccess {
       : this.either(async (driver) => ({ ...(await driver.readHistory(table)), fallback: null }), throughApp);
   }
 
-  runBatches(batches: readonly string[], transaction: boolean): Promise<void> {
-    return this.either(
+  async runBatches(batches: readonly string[], transaction: boolean): Promise<void> {
+    await this.either<unknown>(
       (driver) => driver.runBatches(batches, transaction),
       (ef, why) =>
         this.sqlOf(ef, why)
@@ -62,8 +62,8 @@ export class DatabaseAccess {
     );
   }
 
-  clearLock(): Promise<void> {
-    return this.either(
+  async clearLock(): Promise<void> {
+    await this.either<unknown>(
       async (driver) => driver.clearLock?.(),
       (ef, why) => this.sqlOf(ef, why).execute(['DELETE FROM __EFMigrationsLock'], false),
     );

@@ -102,7 +102,7 @@ export async function deployToTenants(
   // Work on a file waits for no server, so more lanes would only take more memory.
   const usual = contexts.every(({ provider }) => dialectOf(provider).isFile) ? 2 : 4;
   const count = Math.min(positiveNumber('--concurrency', options.concurrency, usual), tenants.length);
-  const log = (line: string): void => void (options.verbose && session.log(line));
+  const log = options.verbose ? session.log : (): void => undefined;
   const first = new Deployment(session, options, log);
   const others = Array.from(
     { length: count - 1 },

@@ -161,6 +161,11 @@ export const COMMANDS: {
       ),
     };
   },
+  async doctor(options, host) {
+    const result = await (await import('../commands/doctor.js')).doctor(options, host);
+    const { doctorRefusal, writeDoctor } = await import('../report/doctor.js');
+    return { result, write: (page) => writeDoctor(page, result), refusal: doctorRefusal(result) };
+  },
   async seed(options, host) {
     const result = await seed(options, host);
     const { writeSeed } = await import('../report/databases.js');

@@ -218,6 +218,76 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'verbose', description: 'Show more detail.' },
     ],
   },
+  doctor: {
+    description:
+      'Show what the app says of each context beside what was read from the text, and check the tools and the setup.',
+    arguments: [],
+    flags: [
+      { name: 'write', description: 'Put what the app said in the config.' },
+      {
+        name: 'yes',
+        description: 'Accepted for scripts that pass it to every command. It asks for no confirmation.',
+      },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
   deploy: {
     description: 'Apply pending migrations.',
     alias: 'db-deploy',

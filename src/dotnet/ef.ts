@@ -30,8 +30,8 @@ export interface AppHistory {
 
 /** SQL on the context's own connection. */
 export interface AppSql {
-  readonly create: () => Promise<void>;
-  readonly execute: (batches: readonly string[], transaction: boolean) => Promise<void>;
+  readonly create: () => Promise<unknown>;
+  readonly execute: (batches: readonly string[], transaction: boolean) => Promise<unknown>;
   readonly count: (sql: string) => Promise<number>;
 }
 

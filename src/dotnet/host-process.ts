@@ -121,7 +121,10 @@ export class HostProcess {
   }
 
   private take(line: string): void {
-    if (!line.startsWith(this.mark)) return this.remember(line && `${line}\n`);
+    if (!line.startsWith(this.mark)) {
+      this.remember(line && `${line}\n`);
+      return;
+    }
     try {
       this.waiting?.(JSON.parse(line.slice(this.mark.length)) as Answer);
     } catch {

@@ -13,8 +13,8 @@ import type { RunningApp } from './running-app.js';
 /** EF Core through the design-time host. */
 export class HostedEf implements Ef {
   readonly sql: AppSql = {
-    create: async () => void (await this.ask('create', {})),
-    execute: async (batches, transaction) => void (await this.ask('execute', { batches, transaction })),
+    create: () => this.ask('create', {}),
+    execute: (batches, transaction) => this.ask('execute', { batches, transaction }),
     count: (sql) => this.ask('count', { sql }),
   };
 

@@ -22,6 +22,11 @@ export function efVersionOf(project: Project): string | null {
   );
 }
 
+export function efToolInstall(project: Project): string {
+  const version = efVersionOf(project);
+  return `dotnet tool install dotnet-ef --create-manifest-if-needed${version === null ? '' : ` --version ${version}`}`;
+}
+
 /** The manifest that lists dotnet-ef, looked for as dotnet does: upwards, until one says `isRoot`. */
 function manifestWithEf(root: string, folder: string): { file: string; entry: unknown } | null {
   const files = [join(folder, '.config', 'dotnet-tools.json'), join(folder, 'dotnet-tools.json')];
@@ -54,12 +59,10 @@ export async function requireEfTool(
 
   const manifest = manifestWithEf(root, folder)?.file;
   if (manifest === undefined) {
-    const version = efVersionOf(project);
-    const install = `dotnet tool install dotnet-ef --create-manifest-if-needed${version === null ? '' : ` --version ${version}`}`;
     throw new EfcoreError(
       'missing-tool',
       'The dotnet-ef tool is not installed.',
-      `Install it for this repository:\n${install}`,
+      `Install it for this repository:\n${efToolInstall(project)}`,
     );
   }
   log(`Restoring dotnet-ef from ${manifest}`);

@@ -69,6 +69,7 @@ function targets(): Record<string, TargetConfiguration> {
   // Two builds at once would trample the obj folders of the libraries that they share.
   const building = (
     [
+      'doctor',
       'deploy',
       'seed',
       'reset',

@@ -3,6 +3,7 @@ import type { Backup } from '../backup/manifest.js';
 import { undoing } from '../base/interrupt.js';
 import { relativePath } from '../base/paths.js';
 import type { ProgramOutput } from '../base/programs.js';
+import { mayHoldSecret } from '../base/secrets.js';
 import { backUpDatabase, puttingBack } from '../deployment/backups.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { forgetSources } from '../deployment/migration-state.js';
@@ -102,9 +103,7 @@ export async function rewriting<T>(
   const journal = Journal.begin(workspace, {
     command,
     options: JSON.stringify(options, (key, value: unknown) =>
-      key === 'connection' ||
-      key === 'scratch' ||
-      (key === 'appArg' && /password|pwd|secret|token|:\/\//i.test(String(value)))
+      key === 'connection' || key === 'scratch' || (key === 'appArg' && mayHoldSecret(String(value)))
         ? ''
         : value,
     ),

@@ -32,6 +32,8 @@ const DUMP = ['mariadb-dump', 'mysqldump'];
 const CLIENT = ['mariadb', 'mysql'];
 const INSTALL = "MariaDB's or MySQL's client tools";
 
+export const CLIENT_TOOLS = { programs: [DUMP, CLIENT], install: INSTALL };
+
 function sslAttempts({ sslMode, caFile }: Settings): ConnectionOptions['ssl'][] {
   const unverified = { rejectUnauthorized: false };
   if (sslMode === 'none' || sslMode === 'disabled') return [undefined];

@@ -32,6 +32,8 @@ interface Settings {
   readonly adminDatabase: string;
 }
 
+export const CLIENT_TOOLS = { programs: [['pg_dump'], ['pg_restore']], install: "PostgreSQL's client tools" };
+
 const BACKUP_FILE = 'database.dump';
 const NO_SUCH_DATABASE = '3D000';
 
@@ -119,7 +121,7 @@ function driverOf(settings: Settings, address: Address): Driver {
           PGSERVICE: undefined,
         },
       },
-      "PostgreSQL's client tools",
+      CLIENT_TOOLS.install,
     );
 
   const drop = (): Promise<void> =>

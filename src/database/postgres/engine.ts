@@ -1,10 +1,11 @@
 import type { Engine } from '../engine.js';
 import { postgresCatalog, postgresGrants } from './catalog.js';
-import { postgresDatabase } from './driver.js';
+import { CLIENT_TOOLS, postgresDatabase } from './driver.js';
 
 export const engine: Engine = {
   provider: 'PostgreSQL',
   open: postgresDatabase,
   catalog: postgresCatalog,
+  clientTools: CLIENT_TOOLS,
   grants: postgresGrants,
 };
