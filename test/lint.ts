@@ -54,11 +54,13 @@ export function lint(given, levels = {}) {
     snapshotPath: 'Snapshot.cs',
     isSnapshotChanged: true,
     unstaged: [],
+    relatives: [],
     snapshot: snapshot ? () => readModel(modelText(snapshot)) : entries.at(-1).designer,
     markers: async () => new Map(),
     context: {
       name: 'ShopContext',
       type: 'core',
+      familyType: context?.type ?? 'core',
       provider,
       schema: null,
       historyTable: { schema: null, name: 'History' },
@@ -105,6 +107,14 @@ export const neighbour = (more) => ({
     ],
   },
 });
+
+/** The same model on SQLite: a first migration of its own, then `own` on this branch. */
+export function relative({ first = {}, own = [], unstaged = [] }) {
+  const entries = [{ id: '20250101120000_Start', ...first }, ...own].map((entry) => entryOf(entry, 'Sqlite'));
+  const branch = { own: entries.slice(1).map(({ id }) => id) };
+  const snapshot = entries.at(-1).designer;
+  return { input: { relatives: [{ context: { type: 'sqlite' }, entries, branch, snapshot, unstaged }] } };
+}
 
 /** `cases` are what to give {@link lint}, by the level that the rule must find. Near misses go under NONE. */
 export function testRule(rule, cases) {

@@ -5,6 +5,7 @@ import { fileOnDisk } from '../git/checkouts.js';
 import { dialectOf } from '../sql/providers.js';
 import { environmentOf, resolveConnection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
+import { providerFamilyOf } from '../workspace/family.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { ContextFacts } from './rule.js';
 
@@ -43,6 +44,7 @@ export function contextFactsOf(workspace: Workspace, context: DbContext, chains:
     provider,
     schema,
     historyTable,
+    familyType: providerFamilyOf(workspace, context).type,
     namePattern: workspace.config.naming.pattern,
     sources: unique([classProject, project].filter(isPresent)).flatMap(workspace.codeOf),
     neighbours: neighbours.map((other) => ({

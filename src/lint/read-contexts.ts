@@ -1,4 +1,4 @@
-import { isPresent } from '../base/collections.js';
+import { isPresent, unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { authorshipOf, keepsToOne } from '../branches/authorship.js';
 import { CachedReader } from '../branches/cached-reader.js';
@@ -13,6 +13,7 @@ import type { LintOptions } from '../contract/options.js';
 import type { Checkout, StoredFile } from '../git/checkouts.js';
 import { resolveCommit } from '../git/refs.js';
 import type { DbContext } from '../workspace/context.js';
+import { providerFamilyOf } from '../workspace/family.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { contextFactsOf } from './context-facts.js';
 import type { BranchFacts, ContextInput } from './rule.js';
@@ -125,6 +126,7 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
     unstaged: filesOf(onDisk.migrations, onDisk.snapshot)
       .filter(({ path, id }) => !staged.has(`${id} ${path}`))
       .map(({ path }) => path),
+    relatives: [],
     markers: () => Promise.resolve(chains.markers),
   };
   // What is to be checked must be readable, whether or not a rule asks for it.
@@ -140,6 +142,32 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   return { context, input, snapshot, migrations, chains };
 }
 
+/** The family members of the selected contexts. One that cannot be read fails only its own check. */
+async function relativesOf(
+  view: View,
+  contexts: readonly DbContext[],
+  options: LintOptions,
+  warnings: string[],
+): Promise<Linted[]> {
+  const members = unique(contexts.flatMap((context) => providerFamilyOf(view.workspace, context).members));
+  const relatives: Linted[] = [];
+  for (const context of members.filter((member) => !contexts.includes(member))) {
+    try {
+      relatives.push(await lintedOf(view, context, options));
+    } catch (error) {
+      if (!(error instanceof EfcoreError) || error.code !== 'unreadable-file') throw error;
+      warnings.push(`The migrations for ${context.type} were not compared. ${error.message}`);
+    }
+  }
+  return relatives;
+}
+
+function withRelatives(workspace: Workspace, one: Linted, pool: readonly Linted[]): Linted {
+  const { members } = providerFamilyOf(workspace, one.context);
+  const relatives = pool.filter((other) => other !== one && members.includes(other.context));
+  return { ...one, input: { ...one.input, relatives: relatives.map(({ input }) => input) } };
+}
+
 /** A hook must work before the first commit and in a shallow clone, and `--all` needs no target. */
 const canDoWithoutHistory = (error: unknown, { staged, all, target }: LintOptions): error is EfcoreError =>
   error instanceof EfcoreError &&
@@ -151,7 +179,8 @@ export function withLintedContexts<T>(
   workspace: Workspace,
   contexts: readonly DbContext[],
   options: LintOptions,
-  use: (linted: readonly Linted[], warnings: readonly string[]) => Promise<T>,
+  /** `others` are the relatives that were not selected, each with only the selected ones as its own. */
+  use: (linted: readonly Linted[], warnings: readonly string[], others: readonly Linted[]) => Promise<T>,
 ): Promise<T> {
   const { root } = workspace;
   return withCheckouts(workspace, async (store) => {
@@ -177,6 +206,8 @@ export function withLintedContexts<T>(
     };
     const linted: Linted[] = [];
     for (const context of contexts) linted.push(await lintedOf(view, context, options));
-    return use(linted, warnings);
+    const others = await relativesOf(view, contexts, options, warnings);
+    const among = (pool: readonly Linted[]) => (one: Linted) => withRelatives(workspace, one, pool);
+    return use(linted.map(among([...linted, ...others])), warnings, others.map(among(linted)));
   });
 }

@@ -20,6 +20,8 @@ export interface ContextFacts {
   readonly neighbours: readonly (Pick<ContextFacts, 'name' | 'schema' | 'historyTable'> &
     Pick<Chain, 'snapshot'>)[];
   readonly namePattern: string;
+  /** What stands for `{context}` in the name of a migration that is written for all its providers. */
+  readonly familyType: string;
 }
 
 /** What rules know of git. */
@@ -46,7 +48,11 @@ export interface ContextInput extends Chain {
   readonly markers: () => Promise<ReadonlyMap<string, number>>;
   /** When the index is checked: migration files that differ from it on disk, or are not in it. */
   readonly unstaged: readonly string[];
+  /** The same model's migrations for other providers. */
+  readonly relatives: readonly Relative[];
 }
+
+export type Relative = Omit<ContextInput, 'relatives'>;
 
 /** One migration under check. */
 export interface MigrationInput extends Migration {

@@ -10,6 +10,7 @@ import { dropKey } from './rules/drop-key.js';
 import { dropTable } from './rules/drop-table.js';
 import { duplicateMigration } from './rules/duplicate-migration.js';
 import { emptyUp } from './rules/empty-up.js';
+import { familyOutOfStep } from './rules/family-out-of-step.js';
 import { likelyRename } from './rules/likely-rename.js';
 import { meaninglessName } from './rules/meaningless-name.js';
 import { migrateInConstructor } from './rules/migrate-in-constructor.js';
@@ -63,6 +64,7 @@ export const RULES: readonly Rule[] = [
   outOfOrder,
   publishedChanged,
   multipleMigrations,
+  familyOutOfStep,
   namePattern,
   meaninglessName,
   crossContext,

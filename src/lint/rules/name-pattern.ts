@@ -8,7 +8,8 @@ export const namePattern: Rule = {
   why: 'The pattern shows in a history table which context and release a migration belongs to.',
   // A published migration can get no other name.
   check: ({ entry: { id }, all: { context, branch } }) =>
-    branch?.own.includes(id) === false || parseName(context.namePattern, nameOfId(id), context.type)
+    branch?.own.includes(id) === false ||
+    [context.type, context.familyType].some((type) => parseName(context.namePattern, nameOfId(id), type))
       ? []
       : [
           {
