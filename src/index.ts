@@ -75,7 +75,7 @@ export type { LintResult } from './lint/lint-workspace.js';
 export type { AcceptedFinding, Finding } from './lint/run-rules.js';
 export type { Check } from './rehearsal/chain-checks.js';
 export type { ContextRebase, RebaseSnapshotResult } from './rewrite/rebase/result.js';
-export type { MigrationResult } from './rewrite/recreate/write-migration.js';
+export type { ContextMigration, MigrationResult } from './rewrite/recreate/result.js';
 export type { CarriedStatement } from './rewrite/replacement.js';
 export type { SquashResult } from './rewrite/squash/squash-migrations.js';
 export type { Diagnosis } from './setup/doctor/diagnosis.js';

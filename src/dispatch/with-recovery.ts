@@ -25,7 +25,7 @@ import type {
 } from '../contract/options.js';
 import type { LintResult } from '../lint/lint-workspace.js';
 import type { RebaseSnapshotResult } from '../rewrite/rebase/result.js';
-import type { MigrationResult } from '../rewrite/recreate/write-migration.js';
+import type { MigrationResult } from '../rewrite/recreate/result.js';
 import type { SquashResult } from '../rewrite/squash/squash-migrations.js';
 import { killedRewrite } from '../workspace/killed-rewrite.js';
 import { locate } from '../workspace/location.js';

@@ -1,10 +1,12 @@
 /** The reports of the commands that write migrations. */
 import { describeClash } from '../analysis/overlaps.js';
+import { listOf } from '../base/text.js';
 import type { MergeDriverResult } from '../commands/merge-driver.js';
 import type { RecoverResult } from '../commands/recover.js';
 import type { ContextRebase, RebaseSnapshotResult } from '../rewrite/rebase/result.js';
-import type { MigrationResult } from '../rewrite/recreate/write-migration.js';
+import type { ContextMigration, MigrationResult } from '../rewrite/recreate/result.js';
 import type { CarriedStatement } from '../rewrite/replacement.js';
+import type { ContextSummary } from '../workspace/context.js';
 import { writeFindings } from './lint.js';
 import type { Page } from './page.js';
 
@@ -26,23 +28,40 @@ export function writeBackups(page: Page, backups: readonly string[]): void {
   for (const id of backups) page.verbatim(`Backup: ${id}`);
 }
 
-export function writeMigration(page: Page, result: MigrationResult): void {
-  const { context, action, migration, files, replaced, applied } = result;
-  if (action === 'unchanged')
-    page.text(
-      `${context.name}: the model has not changed, so nothing was written. --allow-empty adds an empty migration.`,
-    );
-  else if (action === 'removed') page.text(`${context.name}: removed ${replaced.join(', ')}`, 0, 2);
-  else page.text(`${context.name}: ${action} ${migration ?? ''}`, 0, 2).verbatim(files[0] ?? '', 2);
+/** The members of a family may share a class, so they go by their types too. */
+const titleOf = ({ name, type }: ContextSummary, all: readonly ContextSummary[]): string =>
+  all.filter((other) => other.name === name).length > 1 ? `${name} (${type})` : name;
+
+function writeContextMigration(page: Page, title: string, result: ContextMigration): void {
+  const { action, migration, files, replaced, applied } = result;
+  if (action === 'unchanged') page.text(`${title}: left as it is`, 0, 2);
+  else if (action === 'removed') page.text(`${title}: removed ${replaced.join(', ')}`, 0, 2);
+  else page.text(`${title}: ${action} ${migration ?? ''}`, 0, 2).verbatim(files[0] ?? '', 2);
   writeList(page, 'In place of', action === 'recreated' ? replaced : []);
   writeList(page, 'Operations', result.operations);
   writeCarried(page, result.carried);
   writeList(page, 'Rolled back in the database', result.reverted);
   writeList(page, 'Applied to the database', applied);
   writeFindings(page, result.findings);
-  writeBackups(page, result.backups);
+}
+
+export function writeMigration(page: Page, result: MigrationResult): void {
+  const all = result.family.length > 0 ? result.family : [result];
+  const contexts = all.map(({ context }) => context);
+  if (all.every(({ action }) => action === 'unchanged')) {
+    page.text(
+      `${listOf(contexts.map(({ name }) => name))}: the model has not changed, so nothing was written. --allow-empty adds an empty migration.`,
+    );
+  } else for (const one of all) writeContextMigration(page.gap(), titleOf(one.context, contexts), one);
+  writeBackups(
+    page,
+    all.flatMap(({ backups }) => backups),
+  );
   page.warnings(result.warnings);
-  if (migration !== null && applied.length === 0) page.gap().text('Apply it with: efcore deploy');
+  const waiting = all.filter(({ migration, applied }) => migration !== null && applied.length === 0);
+  if (waiting.length > 0) page.gap();
+  for (const { context } of waiting)
+    page.text(`Apply it with: efcore deploy${all.length > 1 ? ` --context ${context.type}` : ''}`);
 }
 
 const ACTIONS: Readonly<Record<ContextRebase['action'], readonly [done: string, planned: string]>> = {
@@ -80,7 +99,7 @@ export function writeRebase(page: Page, result: RebaseSnapshotResult): void {
         : `Merged ${target} into ${branch}, with no commit yet.`,
     );
   for (const context of contexts) {
-    page.gap().text(`${context.name}: ${ACTIONS[context.action][isPlan ? 1 : 0]}`, 0, 2);
+    page.gap().text(`${titleOf(context, contexts)}: ${ACTIONS[context.action][isPlan ? 1 : 0]}`, 0, 2);
     for (const clash of context.overlaps.filter(({ level }) => isPlan || level === 'CRITICAL'))
       page.text(describeClash(clash, branch, target), 2, 2);
     writeList(page, 'Old', context.replaced);

@@ -1,5 +1,6 @@
 import { accountOf } from '../../analysis/account/account.js';
 import { Replay } from '../../analysis/merge/designers.js';
+import { unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { decode, encode } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
@@ -62,7 +63,7 @@ export function requireAnswer(
   );
 }
 
-function whyNotHistory({ db, state }: Holding, moved: Moved, isCritical: boolean): string | null {
+export function whyNotHistory({ db, state }: Holding, moved: Moved, isCritical: boolean): string | null {
   if (isCritical) return "the target's migrations change what the old ones did";
   if (!moved.isEquivalent) return 'the new migration does more than the old ones did';
   const isPartly = moved.replacements.some(
@@ -71,24 +72,33 @@ function whyNotHistory({ db, state }: Holding, moved: Moved, isCritical: boolean
   return isPartly ? 'it has applied only some of them' : whyHistoryIsClosed(db);
 }
 
-async function choose(
+/** A database that needs an answer, and why its history cannot be brought in line, if so. */
+export interface Case {
+  readonly holding: Holding;
+  readonly whyNot: string | null;
+}
+
+/** One answer for all the databases of a family. Null leaves each to take the first way that can be done. */
+export async function chooseAlignment(
   { host, log }: Session,
-  holding: Holding,
-  whyNot: string | null,
+  cases: readonly Case[],
   options: RebaseSnapshotOptions,
-): Promise<Alignment> {
-  if (options.database === 'history' && whyNot !== null)
+): Promise<Alignment | null> {
+  const closed = cases.find(({ whyNot }) => whyNot !== null);
+  if (options.database === 'history' && closed)
     throw new EfcoreError(
       'refused',
-      `The history of ${describeDatabase(holding.db)} cannot be brought in line, because ${whyNot}.`,
+      `The history of ${describeDatabase(closed.holding.db)} cannot be brought in line, because ${closed.whyNot ?? ''}.`,
       'Give --database rollback or --database skip.',
       1,
     );
   if (options.database !== undefined) return options.database;
-  if (options.yes || !host.choose) return whyNot === null ? 'history' : 'rollback';
-  for (const line of describeRollback(holding.rollback).slice(1)) log(line.replace(/^ +That/, 'A rollback'));
-  const ways = (['history', 'rollback', 'skip'] as const).slice(whyNot === null ? 0 : 1);
-  const question = `${describeDatabase(holding.db)} has applied migrations that get another id.`;
+  if (options.yes || !host.choose || cases.length === 0) return null;
+  const losses = unique(cases.flatMap(({ holding }) => describeRollback(holding.rollback).slice(1)));
+  for (const line of losses) log(line.replace(/^ +That/, 'A rollback'));
+  const ways = (['history', 'rollback', 'skip'] as const).slice(closed ? 1 : 0);
+  const databases = cases.map(({ holding }) => describeDatabase(holding.db)).join(' and ');
+  const question = `${databases} ${cases.length > 1 ? 'have' : 'has'} applied migrations that get another id.`;
   return (
     await host.choose(
       question,
@@ -163,13 +173,12 @@ export async function alignDatabase(
     plan,
     moved,
     old,
-    isCritical,
-  }: { plan: RebasePlan; moved: Moved; old: ReadonlyMap<string, Buffer>; isCritical: boolean },
+    way,
+  }: { plan: RebasePlan; moved: Moved; old: ReadonlyMap<string, Buffer>; way: Alignment },
   options: RebaseSnapshotOptions,
-): Promise<Alignment> {
+): Promise<void> {
   const { session } = rewrite;
   const { db, state, rollback } = holding;
-  const way = await choose(session, holding, whyNotHistory(holding, moved, isCritical), options);
   const oldFiles = new Map([...moved.writes.keys()].map((path) => [path, old.get(path) ?? null]));
   if (way === 'skip')
     session.warnings.add(
@@ -179,7 +188,7 @@ export async function alignDatabase(
     for (const line of describeRollback(rollback)) session.log(line);
     await withFiles(rewrite, oldFiles, () => rollBack(rewrite, rollback, options));
   }
-  if (way !== 'history') return way;
+  if (way !== 'history') return;
 
   if (wantsBackup(session, options)) await withDatabaseLock(session, db, () => rewrite.protect(db));
   const designers = await designersForCatchUp(session, holding, plan);
@@ -196,5 +205,4 @@ export async function alignDatabase(
     replaced.every((id) => state.applied.includes(id)),
   );
   await withDatabaseLock(session, db, () => replaceHistory(db, applied));
-  return way;
 }

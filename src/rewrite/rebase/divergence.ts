@@ -4,10 +4,12 @@ import { CachedReader } from '../../branches/cached-reader.js';
 import { findBranch, withGitHistory } from '../../branches/git-history.js';
 import type { GitHistory, Target } from '../../branches/git-history.js';
 import { Grader } from '../../branches/grade.js';
+import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { stoppedIn } from '../../git/operation.js';
 import type { Stopped } from '../../git/operation.js';
 import type { MigrationSource } from '../../model/migration/source.js';
 import type { DbContext } from '../../workspace/context.js';
+import { providerFamilyOf } from '../../workspace/family.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { sourceOf, branchMigrationsOf } from '../branch-migrations.js';
 
@@ -75,6 +77,20 @@ async function divergenceIn(
   }
   const tips = needsMerge ? [head, target.commit] : stopped ? branch.tips : graph.parentsOf(head);
   return { branch: branch.name, target, stopped, needsMerge, tips, contexts: found };
+}
+
+/** Under `--all-providers` a member's migrations move when another's do, so that they keep one id. */
+export function withFamilyWork(
+  workspace: Workspace,
+  contexts: readonly ContextDivergence[],
+  { allProviders }: RebaseSnapshotOptions,
+): readonly ContextDivergence[] {
+  const moving = contexts
+    .filter(({ hasWork, own }) => allProviders === true && hasWork && own.size > 0)
+    .flatMap(({ context }) => providerFamilyOf(workspace, context).members);
+  return contexts.map((one) =>
+    one.own.size > 0 && moving.includes(one.context) ? { ...one, hasWork: true } : one,
+  );
 }
 
 /** A hotfix that is still under way goes into the main branch, and must not take develop's work there. */

@@ -2,7 +2,7 @@ import { describeObstacles, newLosses } from '../../analysis/carry/carry-over.js
 import { nameOfId } from '../../analysis/chain.js';
 import { pathOf } from '../../analysis/changes.js';
 import { diffModels } from '../../analysis/diff.js';
-import { classNameOf, parseName } from '../../analysis/naming.js';
+import { classNameOf } from '../../analysis/naming.js';
 import { EfcoreError } from '../../base/errors.js';
 import { folderOf, joinPath } from '../../base/paths.js';
 import { encode, listOf } from '../../base/text.js';
@@ -13,12 +13,13 @@ import { readMigration } from '../../model/migration/read-migration.js';
 import { withClassName, withId } from '../../model/migration/source.js';
 import type { Model } from '../../model/model.js';
 import { LAST_MIGRATION, withStamp } from '../../model/stamps.js';
-import { filesOfDraft, idAfter, stampOf } from '../draft.js';
-import { checkedName, descriptionOf, faultOfName, nameByPattern } from '../name-migration.js';
-import type { Namespace } from '../name-migration.js';
-import { draftReplacement, likeFile, modelOfText, statementOf, withoutOld } from '../replacement.js';
-import type { CarriedStatement } from '../replacement.js';
+import type { Family } from '../../workspace/family.js';
+import { filesOfDraft, stampOf } from '../draft.js';
+import { draftReplacements, likeFile, modelOfText, statementOf, withoutOld } from '../replacement.js';
+import type { CarriedStatement, DraftedReplacement } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
+import { newIds } from './new-ids.js';
+import type { Renaming } from './new-ids.js';
 import type { RebasePlan } from './plan.js';
 
 /** The own migrations in their new place. */
@@ -34,79 +35,39 @@ export interface Moved {
   readonly keptBecause: string | null;
 }
 
-/** The old name, with another sequence where the target has used its own meanwhile. */
-async function newName(id: string, names: Namespace, asked: string | undefined): Promise<string> {
-  if (asked !== undefined) return checkedName(asked, names, '--name');
-  const { workspace, context } = names;
-  const name = nameOfId(id);
-  if (!parseName(workspace.config.naming.pattern, name, context.type) && faultOfName(name, names) === null)
-    return name;
-  return (await nameByPattern(names, descriptionOf(id, workspace, context), name)).name;
+/** A context whose own migrations move. */
+export interface Mover {
+  readonly db: ContextDatabase;
+  readonly plan: RebasePlan;
 }
 
-async function kept(
-  root: string,
-  plan: RebasePlan,
-  options: RebaseSnapshotOptions,
-  keptBecause: string | null,
-): Promise<Moved> {
-  const { context, own, joined, obstacles } = plan;
-  if (obstacles.length > 0) {
-    throw new EfcoreError(
-      'hand-written',
-      `The branch's migrations of ${context.name} cannot run after the target's:\n${describeObstacles(obstacles)}`,
-      `Change those statements to fit the target${options.keepMigrations ? ', or leave out --keep-migrations,' : ''} and run this again.`,
-      1,
-    );
-  }
-  const writes = new Map<string, Buffer | null>(plan.paths.map((path) => [path, null]));
-  const replacements: Replacement[] = [];
-  let { names } = plan;
-  let last = [plan.last ?? '', own.at(-1)?.id ?? ''].sort()[1];
-  for (const { id: old, source, code, designer } of own) {
-    const name = await newName(old, names, own.length === 1 ? options.name : undefined);
-    const id = idAfter(last, stampOf(Date.now()), name);
-    const className = name === nameOfId(old) ? source.className : classNameOf(name);
-    const renamed = (text: string): string =>
-      withClassName(withId(text, old, id), source.className, className);
-    writes.set(joinPath(folderOf(source.file), `${id}.cs`), encode({ ...code, text: renamed(code.text) }));
-    if (designer)
-      writes.set(
-        joinPath(folderOf(designer.path), `${id}.Designer.cs`),
-        encode({ ...designer, text: renamed(designer.replayed) }),
-      );
-    replacements.push({ replaced: [old], id });
-    [last, names] = [id, { ...names, taken: [...names.taken, name] }];
-  }
-  if (context.snapshot !== null && joined !== null)
-    writes.set(
-      context.snapshot,
-      likeFile(root, context.snapshot, withStamp(joined, LAST_MIGRATION, last ?? '')),
-    );
-  return {
-    action: 'kept',
-    writes,
-    replacements,
-    model: await modelOfText(joined),
-    isEquivalent: true,
-    carried: [],
-    keptBecause,
-  };
+/** How they move, before they have new ids: as the one that was drafted, or else each as it is. */
+interface Route extends Mover, Renaming {
+  readonly plan: RebasePlan;
+  readonly drafted: (DraftedReplacement & { readonly isEmpty: boolean }) | null;
+  readonly keptBecause: string | null;
 }
 
-/** One new migration where that is safe, and otherwise the old ones under later ids. */
-export async function moveMigrations(
-  rewrite: Rewrite,
-  db: ContextDatabase,
-  plan: RebasePlan,
-  options: RebaseSnapshotOptions,
-): Promise<Moved> {
-  const { root } = rewrite.session.workspace;
-  if (options.keepMigrations) return kept(root, plan, options, null);
-  const { draft, text, carried, obstacles } = await draftReplacement(rewrite, db, plan, plan.before);
-  if (obstacles.length > 0) return kept(root, plan, options, describeObstacles(obstacles));
+function keeping(mover: Mover, options: RebaseSnapshotOptions, keptBecause: string | null): Route {
+  const { context, own, obstacles } = mover.plan;
+  if (obstacles.length === 0) return { ...mover, ids: own.map(({ id }) => id), drafted: null, keptBecause };
+  throw new EfcoreError(
+    'hand-written',
+    `The branch's migrations of ${context.name} cannot run after the target's:\n${describeObstacles(obstacles)}`,
+    `Change those statements to fit the target${options.keepMigrations ? ', or leave out --keep-migrations,' : ''} and run this again.`,
+    1,
+  );
+}
 
-  const { up } = await readMigration(text);
+async function routeOf(
+  mover: Mover,
+  drafted: DraftedReplacement | undefined,
+  options: RebaseSnapshotOptions,
+): Promise<Route> {
+  if (!drafted) return keeping(mover, options, null);
+  if (drafted.obstacles.length > 0) return keeping(mover, options, describeObstacles(drafted.obstacles));
+  const { db, plan } = mover;
+  const { up } = await readMigration(drafted.text);
   const losses = newLosses(
     up,
     plan.old.flatMap((source) => source.up),
@@ -120,26 +81,95 @@ export async function moveMigrations(
       1,
     );
   }
-  const replaced = plan.own.map(({ id }) => id);
-  // Nothing is left when the target has made the same change.
-  const id =
-    up.length === 0 && plan.old.some((source) => source.up.length > 0)
-      ? null
-      : idAfter(
-          [plan.last ?? '', ...replaced].sort().at(-1),
-          draft.id,
-          await newName(replaced[0] ?? '', plan.names, options.name),
-        );
+  const ids = plan.own.slice(0, 1).map(({ id }) => id);
+  return { ...mover, ids, drafted: { ...drafted, isEmpty: up.length === 0 }, keptBecause: null };
+}
+
+async function kept(
+  root: string,
+  { plan, keptBecause }: Route,
+  ids: ReadonlyMap<string, string>,
+): Promise<Moved> {
+  const { context, own, joined } = plan;
+  const writes = new Map<string, Buffer | null>(plan.paths.map((path) => [path, null]));
+  const replacements: Replacement[] = [];
+  for (const { id: old, source, code, designer } of own) {
+    const id = ids.get(old) ?? old;
+    const name = nameOfId(id);
+    const className = name === nameOfId(old) ? source.className : classNameOf(name);
+    const renamed = (text: string): string =>
+      withClassName(withId(text, old, id), source.className, className);
+    writes.set(joinPath(folderOf(source.file), `${id}.cs`), encode({ ...code, text: renamed(code.text) }));
+    if (designer)
+      writes.set(
+        joinPath(folderOf(designer.path), `${id}.Designer.cs`),
+        encode({ ...designer, text: renamed(designer.replayed) }),
+      );
+    replacements.push({ replaced: [old], id });
+  }
+  if (context.snapshot !== null && joined !== null)
+    writes.set(
+      context.snapshot,
+      likeFile(root, context.snapshot, withStamp(joined, LAST_MIGRATION, replacements.at(-1)?.id ?? '')),
+    );
+  return {
+    action: 'kept',
+    writes,
+    replacements,
+    model: await modelOfText(joined),
+    isEquivalent: true,
+    carried: [],
+    keptBecause,
+  };
+}
+
+async function regenerated(
+  root: string,
+  { plan }: Route,
+  { draft, text, carried }: DraftedReplacement,
+  id: string | null,
+): Promise<Moved> {
   return {
     action: 'regenerated',
     writes: new Map([
-      ...withoutOld(root, db.context, plan),
+      ...withoutOld(root, plan.context, plan),
       ...(id === null ? [] : filesOfDraft(draft, id, text)),
     ]),
-    replacements: [{ replaced, id }],
+    replacements: [{ replaced: plan.own.map((own) => own.id), id }],
     model: draft.model,
     isEquivalent: diffModels(await modelOfText(plan.joined), draft.model).length === 0,
     carried: carried.map(statementOf),
     keptBecause: null,
   };
+}
+
+/** For each member: one new migration where that is safe, and otherwise the old ones under later ids. */
+export async function moveMigrations(
+  rewrite: Rewrite,
+  family: Family,
+  movers: readonly Mover[],
+  options: RebaseSnapshotOptions,
+): Promise<Map<RebasePlan, Moved>> {
+  const { root } = rewrite.session.workspace;
+  const replacing = movers.map(({ db, plan }) => ({ db, plan, ground: plan, before: plan.before }));
+  const drafts = await draftReplacements(rewrite, options.keepMigrations ? [] : replacing);
+  const routes: Route[] = [];
+  for (const mover of replacing) routes.push(await routeOf(mover, drafts.get(mover), options));
+
+  // Nothing is left when the target has made the same change.
+  const isSpent =
+    routes.every(({ drafted }) => drafted?.isEmpty) &&
+    movers.some(({ plan }) => plan.old.some(({ up }) => up.length > 0));
+  const now = routes.findLast(({ drafted }) => drafted)?.drafted?.draft.id ?? stampOf(Date.now());
+  const ids = isSpent ? null : await newIds(family, routes, { now, name: options.name });
+  const moved = new Map<RebasePlan, Moved>();
+  for (const route of routes) {
+    const own = ids?.get(route) ?? new Map<string, string>();
+    const [id = null] = own.values();
+    moved.set(
+      route.plan,
+      await (route.drafted ? regenerated(root, route, route.drafted, id) : kept(root, route, own)),
+    );
+  }
+  return moved;
 }

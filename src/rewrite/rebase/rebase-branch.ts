@@ -8,15 +8,16 @@ import type { Session } from '../../deployment/session.js';
 import { changedFiles, conflictedFiles } from '../../git/operation.js';
 import { isSnapshotName, mayBeMigrationFile } from '../../model/migration/file-names.js';
 import type { DbContext } from '../../workspace/context.js';
-import { selectContexts } from '../../workspace/select-contexts.js';
+import { selectFamilies } from '../../workspace/select-family.js';
 import { openWorkspace } from '../../workspace/workspace.js';
 import { rewriting } from '../rewrite.js';
 import type { Rewrite } from '../rewrite.js';
-import { divergenceOf } from './divergence.js';
+import { divergenceOf, withFamilyWork } from './divergence.js';
 import type { ContextDivergence, Divergence } from './divergence.js';
 import { planRebase } from './plan.js';
 import { ContextRepair } from './repair-context.js';
-import { finishedRebase, plannedRebase } from './result.js';
+import { repairAll } from './repair-families.js';
+import { finishedRebase, plannedRebases } from './result.js';
 import type { RebaseSnapshotResult } from './result.js';
 
 type Outcome = Pick<RebaseSnapshotResult, 'conflicts' | 'contexts' | 'backups'>;
@@ -40,7 +41,9 @@ async function backUp(
 ): Promise<Backup[]> {
   const { root, config } = session.workspace;
   const backups: Backup[] = [];
-  const concerned = divergence.contexts.filter(({ hasWork }) => hasWork || !divergence.needsMerge);
+  const concerned = withFamilyWork(session.workspace, divergence.contexts, options).filter(
+    ({ hasWork }) => hasWork || !divergence.needsMerge,
+  );
   for (const { context } of config.backup.beforeRebase && wantsBackup(session, options) ? concerned : [])
     backups.push(
       await backUpFiles(
@@ -75,7 +78,7 @@ async function repair(
   if (conflicts.length > 0)
     return {
       conflicts,
-      contexts: divergence.contexts.map((context) => plannedRebase(context, options)),
+      contexts: plannedRebases(rewrite.session.workspace, divergence.contexts, options),
       backups: saved.map(({ id }) => id),
     };
 
@@ -102,19 +105,7 @@ async function repair(
     }
     return all;
   });
-  const busy = repairs.filter(({ hasWork }) => hasWork);
-  if (options.name !== undefined && busy.filter(({ plan }) => plan.own.length > 0).length > 1)
-    throw new EfcoreError(
-      'bad-option',
-      '--name is for one migration, and several contexts have one to rebase.',
-      'Give --context too.',
-    );
-  for (const context of busy) context.join();
-  for (const step of ['lookAtDatabase', 'move', 'check', 'alignDatabase'] as const)
-    for (const context of busy) await context[step]();
-  // Otherwise the assembly that is left behind would be the one with the old migrations.
-  for (const { alignment, plan } of busy)
-    if (alignment !== null) await rewrite.session.toolchain.build(plan.context.designTimeProject);
+  await repairAll(rewrite, repairs, options);
   if (needsMerge || stopped) await rewrite.stage();
   const backups = [...saved, ...rewrite.databases.values()].flatMap((backup) => backup?.id ?? []);
   return { conflicts: await conflictedFiles(root), contexts: repairs.map(finishedRebase), backups };
@@ -126,9 +117,8 @@ function divergenceIn(
   { workspace, host, warnings }: Session,
   options: RebaseSnapshotOptions,
 ): Promise<Divergence> {
-  return divergenceOf(workspace, selectContexts(workspace, options, host), options.target, (warning) =>
-    warnings.add(warning),
-  );
+  const contexts = selectFamilies(workspace, options, host).flatMap(({ members }) => members);
+  return divergenceOf(workspace, contexts, options.target, (warning) => warnings.add(warning));
 }
 
 /** What {@link rebaseBranch} would do. It changes nothing. */
@@ -145,7 +135,7 @@ export async function previewRebase(session: Session, options: RebaseSnapshotOpt
     merged: needsMerge,
     inProgress: stopped?.kind ?? null,
     conflicts: (await conflictedFiles(root)).filter((path) => !isSnapshotName(path)),
-    contexts: contexts.map((context) => plannedRebase(context, options)),
+    contexts: plannedRebases(session.workspace, contexts, options),
     backups: [],
   };
 }

@@ -13,20 +13,20 @@ import { draftMigration } from '../draft.js';
 import { localState, rollbackOf } from '../local-database.js';
 import { likeFile, modelOfText } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
-import { alignDatabase, requireAnswer } from './align-database.js';
-import type { Alignment, Holding } from './align-database.js';
+import { alignDatabase, requireAnswer, whyNotHistory } from './align-database.js';
+import type { Alignment, Case, Holding } from './align-database.js';
 import type { Divergence } from './divergence.js';
-import { moveMigrations } from './move-migrations.js';
 import type { Moved } from './move-migrations.js';
 import type { RebasePlan } from './plan.js';
 
-/** The steps of `rebase-snapshot` for one context. Contexts share builds, so each step is done for all before the next. */
+/** The steps of `rebase-snapshot` for one context. */
 export class ContextRepair {
+  /** Whether its own migrations get new ids. Its family may set this, to keep them under one. */
+  moves: boolean;
   moved: Moved | null = null;
   alignment: Alignment | null = null;
   private found: Promise<ContextDatabase> | undefined;
   private readonly critical: readonly Clash[];
-  private readonly moves: boolean;
   private holding: Holding | null = null;
   private old = new Map<string, Buffer>();
 
@@ -80,11 +80,8 @@ export class ContextRepair {
     if (this.holding) requireAnswer(session, this.holding, options);
   }
 
-  async move(): Promise<void> {
-    const { rewrite, plan, options, divergence } = this;
-    if (!this.moves) return;
-    const db = await this.database();
-    const moved = await this.explaining(() => moveMigrations(rewrite, db, plan, options));
+  async write(moved: Moved): Promise<void> {
+    const { rewrite, plan, divergence } = this;
     const changes = itemisedChanges(await modelOfText(plan.snapshot), moved.model);
     const isOverruled = ({ table, column }: Clash): boolean =>
       changes.some(
@@ -122,19 +119,22 @@ export class ContextRepair {
     });
   }
 
-  async alignDatabase(): Promise<void> {
-    const { rewrite, holding, plan, moved, old, options } = this;
-    if (holding && moved)
-      this.alignment = await alignDatabase(
-        rewrite,
-        holding,
-        { plan, moved, old, isCritical: this.critical.length > 0 },
-        options,
-      );
+  /** Null when its database has applied none of the ids that went. */
+  get databaseCase(): Case | null {
+    const { holding, moved, critical } = this;
+    return holding && moved && { holding, whyNot: whyNotHistory(holding, moved, critical.length > 0) };
+  }
+
+  async alignDatabase(chosen: Alignment | null): Promise<void> {
+    const { rewrite, databaseCase, plan, moved, old, options } = this;
+    if (!databaseCase || !moved) return;
+    const way = chosen ?? (databaseCase.whyNot === null ? 'history' : 'rollback');
+    await alignDatabase(rewrite, databaseCase.holding, { plan, moved, old, way }, options);
+    this.alignment = way;
   }
 
   /** Not before {@link join}: finding it may take a build. */
-  private database(): Promise<ContextDatabase> {
+  database(): Promise<ContextDatabase> {
     return (this.found ??= findDatabase(this.rewrite.session, this.plan.context, this.options.connection));
   }
 
@@ -152,7 +152,7 @@ export class ContextRepair {
   }
 
   /** With a CRITICAL overlap, that is the likely cause of a failure. */
-  private async explaining<T>(work: () => Promise<T>): Promise<T> {
+  async explaining<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {

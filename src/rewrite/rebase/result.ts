@@ -3,9 +3,11 @@ import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import type { Stopped } from '../../git/operation.js';
 import { summaryOf } from '../../workspace/context.js';
 import type { ContextSummary } from '../../workspace/context.js';
+import type { Workspace } from '../../workspace/workspace.js';
 import { statementOf } from '../replacement.js';
 import type { CarriedStatement } from '../replacement.js';
 import type { Alignment } from './align-database.js';
+import { withFamilyWork } from './divergence.js';
 import type { ContextDivergence } from './divergence.js';
 import type { ContextRepair } from './repair-context.js';
 
@@ -42,7 +44,7 @@ export interface RebaseSnapshotResult {
   readonly warnings: readonly string[];
 }
 
-export function plannedRebase(
+function plannedRebase(
   { context, own, hasWork, clashes }: ContextDivergence,
   options: RebaseSnapshotOptions,
 ): ContextRebase {
@@ -64,6 +66,14 @@ export function plannedRebase(
     overlaps: clashes,
     database: null,
   };
+}
+
+export function plannedRebases(
+  workspace: Workspace,
+  contexts: readonly ContextDivergence[],
+  options: RebaseSnapshotOptions,
+): ContextRebase[] {
+  return withFamilyWork(workspace, contexts, options).map((context) => plannedRebase(context, options));
 }
 
 export function finishedRebase({ plan, moved, clashes, alignment, hasWork }: ContextRepair): ContextRebase {

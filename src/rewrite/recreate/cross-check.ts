@@ -1,23 +1,26 @@
 import { isBlocking } from '../../analysis/level.js';
 import { describeClash } from '../../analysis/overlaps.js';
+import { unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { conflictsIn } from '../../branches/check-conflicts.js';
 import { findBranch, withGitHistory } from '../../branches/git-history.js';
-import type { MigrationOptions, SelectionOptions } from '../../contract/options.js';
+import type { MigrationOptions } from '../../contract/options.js';
 import type { Session } from '../../deployment/session.js';
-import { selectContexts } from '../../workspace/select-contexts.js';
+import { isSameContext } from '../../workspace/context.js';
+import type { DbContext } from '../../workspace/context.js';
 import { openWorkspace } from '../../workspace/workspace.js';
 
 /** Runs with the new migration on disk, so that the model's changes count although nothing holds them yet. */
 export async function crossCheck(
   { workspace, host, warnings }: Session,
-  selection: SelectionOptions,
+  contexts: readonly DbContext[],
   options: MigrationOptions,
 ): Promise<void> {
   if (options.crossCheck === false || !workspace.config.crossBranch.scanOnMigrationCreate) return;
   const now = await openWorkspace(host.cwd ?? process.cwd(), { toRead: true });
+  const selected = now.contexts.filter((found) => contexts.some((context) => isSameContext(found, context)));
   const result = await withGitHistory(now, options.target, (history) =>
-    conflictsIn(now, history, findBranch(history, undefined), selectContexts(now, selection, host), {
+    conflictsIn(now, history, findBranch(history, undefined), selected, {
       target: true,
       peers: true,
     }),
@@ -26,7 +29,7 @@ export async function crossCheck(
   const overlaps = result.contexts
     .flatMap((context) => context.overlaps)
     .filter(({ level }) => isBlocking(level));
-  const lines = overlaps.map((overlap) => describeClash(overlap, result.branch, overlap.with));
+  const lines = unique(overlaps.map((overlap) => describeClash(overlap, result.branch, overlap.with)));
   if (!result.blocked || result.overriddenBy !== null) {
     for (const line of lines) warnings.add(line);
     return;

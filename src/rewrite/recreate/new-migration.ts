@@ -1,26 +1,20 @@
 import { describeObstacles } from '../../analysis/carry/carry-over.js';
 import { nameOfId } from '../../analysis/chain.js';
-import type { Change } from '../../analysis/changes.js';
 import { diffModels } from '../../analysis/diff.js';
-import { isMeaningless, suggestDescription } from '../../analysis/naming.js';
+import { catchesUp } from '../../analysis/model-shape.js';
+import { best } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { MigrationOptions } from '../../contract/options.js';
-import type { ContextDatabase } from '../../deployment/context-database.js';
 import type { Session } from '../../deployment/session.js';
 import type { Operation } from '../../model/migration/operations.js';
-import { readMigration } from '../../model/migration/read-migration.js';
-import { textReader } from '../../workspace/files.js';
-import { draftMigration, filesOfDraft, idAfter } from '../draft.js';
-import {
-  checkedDescription,
-  checkedName,
-  descriptionOf,
-  nameByMcp,
-  nameByPattern,
-} from '../name-migration.js';
-import { draftReplacement, modelOfText, statementOf } from '../replacement.js';
+import type { Family } from '../../workspace/family.js';
+import { filesOfDraft, idAfter } from '../draft.js';
+import { jointNamespace } from '../name-migration.js';
+import type { Namespace } from '../name-migration.js';
+import { statementOf } from '../replacement.js';
 import type { CarriedStatement } from '../replacement.js';
-import type { Rewrite } from '../rewrite.js';
+import { nameFor, nameToShare } from './choose-name.js';
+import type { Drafted } from './draft-members.js';
 import type { MigrationPlan } from './plan.js';
 
 export interface NewMigration {
@@ -30,106 +24,93 @@ export interface NewMigration {
   readonly carried: readonly CarriedStatement[];
 }
 
-async function descriptionFor(
-  session: Session,
-  plan: MigrationPlan,
-  changes: readonly Change[],
-  options: MigrationOptions,
-): Promise<string> {
-  const { workspace, host } = session;
-  if (options.description !== undefined) return checkedDescription(options.description, workspace);
-  const [old] = plan.replaced.map((id) => descriptionOf(id, workspace, plan.names.context));
-  if (old !== undefined && !isMeaningless(old)) return old;
-  const suggestion = suggestDescription(changes);
-  const answer =
-    options.yes || options.force
-      ? ''
-      : await host.ask?.(`What does it do?${suggestion && ` Enter takes ${suggestion}.`}`);
-  if (answer) return checkedDescription(answer, workspace);
-  if (suggestion !== '' || !workspace.config.rules.requireDescription) return suggestion || 'Changes';
+/** What is to be written, by plan. Null takes the old migrations away, and a member that is not listed stays as it is. */
+export type Decisions = ReadonlyMap<MigrationPlan, NewMigration | null>;
+
+const plansOf = (drafts: readonly Drafted[]): MigrationPlan[] => drafts.map(({ member }) => member.plan);
+const replacedBy = (drafts: readonly Drafted[]): string[] =>
+  plansOf(drafts).flatMap(({ replaced }) => replaced);
+const newest = (ids: readonly (string | undefined)[]): string | undefined =>
+  ids
+    .filter((id) => id !== undefined)
+    .sort()
+    .at(-1);
+const namesOf = (drafts: readonly Drafted[], family: Family): Namespace =>
+  jointNamespace(
+    plansOf(drafts).map(({ names }) => names),
+    family,
+  );
+
+/** A member with no change of its own gets an empty migration beside the others', unless those only catch up with it. */
+function takesPart(one: Drafted, all: readonly Drafted[]): boolean {
+  const hasOwn = ({ isNew, isWanted }: Drafted): boolean => !isNew || isWanted;
+  const isAhead = ({ member, start, draft }: Drafted): boolean =>
+    member.plan.last === undefined && one.member.plan.last !== undefined
+      ? false
+      : !catchesUp(start, draft.model, one.start);
+  return hasOwn(one) || all.filter(hasOwn).some(isAhead);
+}
+
+function refuseObstacles(drafts: readonly Drafted[]): void {
+  const obstacles = drafts.flatMap((drafted) => drafted.obstacles);
+  if (obstacles.length === 0) return;
   throw new EfcoreError(
-    'needs-answer',
-    'There is no model change to name this migration after.',
-    'Say what it is for with --description.',
+    'hand-written',
+    `What was written by hand cannot be carried over safely:\n${describeObstacles(obstacles)}`,
+    'Change or remove those statements and run this again, or give --separate to add a second migration.',
+    1,
   );
 }
 
-async function nameFor(
-  session: Session,
-  plan: MigrationPlan,
-  changes: readonly Change[],
-  options: MigrationOptions,
-): Promise<string> {
-  if (options.name !== undefined) return checkedName(options.name, plan.names, '--name');
-  const description = await descriptionFor(session, plan, changes, options);
-  const byPattern = await nameByPattern(plan.names, description, plan.replaced.map(nameOfId)[0]);
-  const answer = session.workspace.config.naming.useMcp
-    ? await nameByMcp(plan.names, byPattern, changes)
-    : byPattern;
-  if ('name' in answer) return answer.name;
-  session.warnings.add(`The built-in naming was used, because ${answer.why}.`);
-  return byPattern.name;
-}
-
-/**
- * Works out the migration to write: `unchanged` when there is no call for one, and `empty` when the old ones are
- * no longer needed. Those that it replaces are off the disk afterwards.
- */
-export async function prepareMigration(
-  rewrite: Rewrite,
-  db: ContextDatabase,
-  plan: MigrationPlan,
-  options: MigrationOptions,
-): Promise<NewMigration | 'unchanged' | 'empty'> {
-  const { session } = rewrite;
-  const { snapshot } = db.context;
-  const joined = snapshot === null ? null : textReader(session.workspace.root)(snapshot);
-  const present = await modelOfText(joined);
-  const isNew = plan.replaced.length === 0;
-  const { draft, start, text, carried, obstacles } = isNew
-    ? await draftMigration(rewrite, db, plan.last === undefined).then((made) => ({
-        draft: made,
-        start: present,
-        text: made.code.text,
-        carried: [],
-        obstacles: [],
-      }))
-    : await draftReplacement(
-        rewrite,
-        db,
-        { ...plan, joined },
-        { from: await modelOfText(plan.snapshot), to: present },
-      );
-
-  const isAskedFor =
-    options.force === true || plan.replaced.length > 1 || (options.name ?? options.description) !== undefined;
-  if (
-    isNew
-      ? draft.source.up.length === 0 && !options.allowEmpty
-      : !isAskedFor && diffModels(present, draft.model).length === 0
-  )
-    return 'unchanged';
-  if (obstacles.length > 0) {
-    throw new EfcoreError(
-      'hand-written',
-      `What was written by hand cannot be carried over safely:\n${describeObstacles(obstacles)}`,
-      'Change or remove those statements and run this again, or give --separate to add a second migration.',
-      1,
-    );
-  }
-  const { up } = await readMigration(text);
-  if (up.length === 0 && carried.length === 0 && !options.allowEmpty) return 'empty';
-  const id = idAfter(
-    plan.last,
-    draft.id,
-    await nameFor(session, plan, diffModels(start, draft.model), options),
-  );
+/** An id that sorts last in every member. */
+function idFor(drafts: readonly Drafted[], name: string): string {
+  const now = newest(drafts.map(({ draft }) => draft.id)) ?? '';
+  const id = idAfter(newest(plansOf(drafts).map(({ last }) => last)), now, name);
   // With the old id, a database that applied the old migration would never get the new one.
-  const unused = plan.replaced.includes(id) ? idAfter(id, id, nameOfId(id)) : id;
-  return {
-    id: unused,
-    files: filesOfDraft(draft, unused, text),
-    operations: up,
-    carried: carried.map(statementOf),
-  };
+  return replacedBy(drafts).includes(id) ? idAfter(newest(replacedBy(drafts)), id, nameOfId(id)) : id;
+}
+
+function under(id: string, drafts: readonly Drafted[]): Decisions {
+  return new Map(
+    drafts.map(({ member, draft, text, up, carried }) => [
+      member.plan,
+      { id, files: filesOfDraft(draft, id, text), operations: up, carried: carried.map(statementOf) },
+    ]),
+  );
+}
+
+/** Where some members have the branch's migration as it should be, the others get theirs under its name. */
+function besideExisting(drafts: readonly Drafted[], family: Family): Decisions | null {
+  const lacking = drafts.filter(({ isNew }) => isNew);
+  const ids = replacedBy(drafts);
+  if (drafts.some(({ isNew, isWanted }) => !isNew && isWanted)) return null;
+  if (lacking.length === 0) return new Map();
+  const name = nameToShare(ids, namesOf(lacking, family));
+  if (name === null) return null;
+  const id = newest(ids) ?? '';
+  return under(plansOf(lacking).every(({ last = '' }) => last < id) ? id : idFor(lacking, name), lacking);
+}
+
+/** Works out from the drafts what to write, under one id. */
+export async function decideMigrations(
+  session: Session,
+  family: Family,
+  all: readonly Drafted[],
+  options: MigrationOptions,
+): Promise<Decisions> {
+  const drafts = all.filter((one) => takesPart(one, all));
+  const beside = besideExisting(drafts, family);
+  if (beside) return beside;
+  refuseObstacles(drafts);
+  const isEmpty = drafts.every(({ up, carried }) => up.length + carried.length === 0);
+  if (isEmpty && !options.allowEmpty && drafts.some(({ isWanted }) => isWanted))
+    return new Map(plansOf(drafts.filter(({ isNew }) => !isNew)).map((plan) => [plan, null]));
+
+  // A first migration makes the whole model, which says nothing of this change.
+  const lead = best(drafts, ({ up, member }) =>
+    up.length === 0 ? 0 : member.plan.last === undefined ? 1 : 2,
+  );
+  const changes = lead ? diffModels(lead.start, lead.draft.model) : [];
+  const subject = { names: namesOf(drafts, family), replaced: replacedBy(drafts), changes };
+  return under(idFor(drafts, await nameFor(session, subject, options)), drafts);
 }

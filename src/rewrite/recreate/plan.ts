@@ -6,18 +6,55 @@ import type { MigrationOptions } from '../../contract/options.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import type { DbContext } from '../../workspace/context.js';
+import { providerFamilyOf } from '../../workspace/family.js';
 import { filesOfMigrations, snapshotFor, sourceOf, branchMigrationsOf } from '../branch-migrations.js';
 import type { BranchMigrations } from '../branch-migrations.js';
-import { namespaceOf } from '../name-migration.js';
+import { descriptionOf, namespaceOf } from '../name-migration.js';
 import type { Namespace } from '../name-migration.js';
 import type { Ground } from '../replacement.js';
 
 /** What git says about the migration that is to be written. */
 export interface MigrationPlan extends Ground {
+  readonly context: DbContext;
   /** The ids that go. */
   readonly replaced: readonly string[];
   readonly names: Namespace;
   readonly hasHistory: boolean;
+}
+
+interface Standing {
+  readonly context: DbContext;
+  readonly onBranch: BranchMigrations;
+}
+
+function nothingToRemove({ branch, holders }: BranchMigrations): EfcoreError {
+  const [id, others] = [...holders].at(-1) ?? [];
+  const cause =
+    id === undefined
+      ? 'Published migrations are never removed.'
+      : `${id} came from ${others?.join(', ') ?? ''}.`;
+  return new EfcoreError(
+    'refused',
+    `${branch.name} has no migration of its own to remove. ${cause}`,
+    'Undo the change in the model, and add a migration for that.',
+    1,
+  );
+}
+
+/** The newest migration of all the members, or this one's counterpart: by its description, or its place on the branch. */
+function migrationToRemove(
+  { workspace }: Session,
+  { context, onBranch }: Standing,
+  all: readonly Standing[],
+): readonly StoredMigration[] {
+  const names = { workspace, family: providerFamilyOf(workspace, context) };
+  const newest = ({ written }: BranchMigrations): string => written.at(-1)?.id ?? '';
+  const lead = all.map((other) => other.onBranch).reduce((a, b) => (newest(b) > newest(a) ? b : a));
+  if (lead.written.length === 0) throw nothingToRemove(lead);
+  const isCounterpart =
+    onBranch.written.length === lead.written.length ||
+    descriptionOf(newest(onBranch), names) === descriptionOf(newest(lead), names);
+  return isCounterpart ? onBranch.written.slice(-1) : [];
 }
 
 function migrationsToReplace(
@@ -25,22 +62,8 @@ function migrationsToReplace(
   onBranch: BranchMigrations,
   options: MigrationOptions,
 ): readonly StoredMigration[] {
-  const { branch, history, written, holders } = onBranch;
+  const { branch, history, written } = onBranch;
   const { rules, branches } = workspace.config;
-  if (options.remove) {
-    if (written.length > 0) return written.slice(-1);
-    const [id, others] = [...holders].at(-1) ?? [];
-    const cause =
-      id === undefined
-        ? 'Published migrations are never removed.'
-        : `${id} came from ${others?.join(', ') ?? ''}.`;
-    throw new EfcoreError(
-      'refused',
-      `${branch.name} has no migration of its own to remove. ${cause}`,
-      'Undo the change in the model, and add a migration for that.',
-      1,
-    );
-  }
   if (history.isLongLived(branch.name) || branch.name.startsWith(branches.release)) {
     warnings.add(
       `This is ${branch.name}, where nothing is recreated. Migrations belong on a feature branch.`,
@@ -66,11 +89,10 @@ function migrationsToReplace(
 
 async function planWith(
   session: Session,
-  context: DbContext,
-  onBranch: BranchMigrations,
+  { context, onBranch }: Standing,
+  going: readonly StoredMigration[],
   options: MigrationOptions,
 ): Promise<MigrationPlan> {
-  const going = migrationsToReplace(session, onBranch, options);
   const replaced = going.map(({ id }) => id);
   const staying = [...onBranch.here.migrations.values()].filter(({ id }) => !replaced.includes(id));
   for (const id of replaced) {
@@ -81,6 +103,7 @@ async function planWith(
       );
   }
   return {
+    context,
     replaced,
     old: options.remove ? [] : await Promise.all(going.map(sourceOf)),
     paths: filesOfMigrations(going),
@@ -91,16 +114,40 @@ async function planWith(
   };
 }
 
-export async function planMigration(
+async function planWithoutHistory(session: Session, context: DbContext): Promise<MigrationPlan> {
+  return {
+    context,
+    replaced: [],
+    old: [],
+    paths: [],
+    snapshot: null,
+    last: (await sourceMigrations(session, context)).at(-1)?.id,
+    names: await namespaceOf(session.workspace, context, null, []),
+    hasHistory: false,
+  };
+}
+
+/** A plan for each context. */
+export async function planMigrations(
   session: Session,
-  context: DbContext,
+  contexts: readonly DbContext[],
   options: MigrationOptions,
-): Promise<MigrationPlan> {
+): Promise<MigrationPlan[]> {
   const { workspace, warnings } = session;
   try {
-    return await withGitHistory(workspace, options.target, async (history) =>
-      planWith(session, context, await branchMigrationsOf(workspace, history, context), options),
-    );
+    return await withGitHistory(workspace, options.target, async (history) => {
+      const all: Standing[] = [];
+      for (const context of contexts)
+        all.push({ context, onBranch: await branchMigrationsOf(workspace, history, context) });
+      const plans: MigrationPlan[] = [];
+      for (const one of all) {
+        const going = options.remove
+          ? migrationToRemove(session, one, all)
+          : migrationsToReplace(session, one.onBranch, options);
+        plans.push(await planWith(session, one, going, options));
+      }
+      return plans;
+    });
   } catch (error) {
     const lacksHistory =
       error instanceof EfcoreError &&
@@ -113,15 +160,6 @@ export async function planMigration(
         `Give --no-cross-check to add a migration without looking at branches. ${error.hint}`,
       );
     warnings.add(`Branches were not looked at, so nothing is recreated. ${error.message}`);
-    const last = (await sourceMigrations(session, context)).at(-1)?.id;
-    return {
-      replaced: [],
-      old: [],
-      paths: [],
-      snapshot: null,
-      last,
-      names: await namespaceOf(workspace, context, null, []),
-      hasHistory: false,
-    };
+    return Promise.all(contexts.map((context) => planWithoutHistory(session, context)));
   }
 }

@@ -1,77 +1,87 @@
 import { describeOperation } from '../../analysis/definitions.js';
+import type { Backup } from '../../backup/manifest.js';
+import { isPresent, unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { MigrationOptions } from '../../contract/options.js';
 import { backUpFiles, contentsOnDisk, migrationFilesOf, wantsBackup } from '../../deployment/backups.js';
-import type { ContextDatabase } from '../../deployment/context-database.js';
 import { needsYes } from '../../deployment/session.js';
 import type { Session } from '../../deployment/session.js';
-import { lintIn } from '../../lint/lint-workspace.js';
+import { lintContexts } from '../../lint/lint-workspace.js';
 import type { Finding } from '../../lint/run-rules.js';
-import type { ContextSummary } from '../../workspace/context.js';
-import { selectionOf } from '../../workspace/select-contexts.js';
+import { isSameContext, summaryOf } from '../../workspace/context.js';
+import type { Family } from '../../workspace/family.js';
 import { openWorkspace } from '../../workspace/workspace.js';
-import {
-  applyPending,
-  describeDatabase,
-  describeRollback,
-  localState,
-  requireLocal,
-  rollBack,
-  rollbackOf,
-} from '../local-database.js';
+import { describeRollback, localState, requireLocal, rollBack, rollbackOf } from '../local-database.js';
 import type { Rollback } from '../local-database.js';
 import { withoutOld } from '../replacement.js';
-import type { CarriedStatement } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
+import { offerToApply } from './apply.js';
+import type { Offer } from './apply.js';
 import { crossCheck } from './cross-check.js';
-import { prepareMigration } from './new-migration.js';
-import type { MigrationPlan } from './plan.js';
+import { draftMembers } from './draft-members.js';
+import type { Member } from './draft-members.js';
+import { decideMigrations } from './new-migration.js';
+import type { Decisions, NewMigration } from './new-migration.js';
+import { UNCHANGED } from './result.js';
+import type { ContextMigration } from './result.js';
 
-export interface MigrationResult {
-  readonly context: ContextSummary;
-  readonly action: 'created' | 'recreated' | 'removed' | 'unchanged';
-  /** The new migration's id and files. */
-  readonly migration: string | null;
-  readonly files: readonly string[];
-  /** What its `Up()` does, in words. */
-  readonly operations: readonly string[];
-  readonly findings: readonly Finding[];
-  /** The ids that it replaced or removed, and their hand-written statements that it kept. */
-  readonly replaced: readonly string[];
-  readonly carried: readonly CarriedStatement[];
-  /** The ids that the local database rolled back and applied. */
-  readonly reverted: readonly string[];
-  readonly applied: readonly string[];
-  /** The ids of the backups of the files and the database. */
-  readonly backups: readonly string[];
-  readonly warnings: readonly string[];
+/** A member before anything is changed. */
+interface Found extends Member {
+  readonly before: ReadonlyMap<string, Buffer>;
+  readonly rollback: Rollback | null;
 }
 
-type Outcome = Omit<MigrationResult, 'context' | 'warnings'>;
+/** A member whose files change. With no migration, its old ones only go. */
+interface Changing extends Found {
+  readonly made: NewMigration | null;
+}
 
-const UNCHANGED: Outcome = {
-  action: 'unchanged',
-  migration: null,
-  files: [],
-  operations: [],
-  findings: [],
-  replaced: [],
-  carried: [],
-  reverted: [],
-  applied: [],
-  backups: [],
-};
+async function look(session: Session, member: Member, options: MigrationOptions): Promise<Found> {
+  const { root } = session.workspace;
+  const { db, plan } = member;
+  const before = contentsOnDisk(root, await migrationFilesOf(root, plan.context));
+  const state = plan.replaced.length > 0 ? await localState(session, db, plan.replaced) : null;
+  const rollback = await rollbackOf(session, db, state, plan.replaced);
+  if (rollback) requireLocal(session, db, 'migration', options);
+  return { ...member, before, rollback };
+}
+
+async function decide(
+  rewrite: Rewrite,
+  family: Family,
+  members: readonly Member[],
+  options: MigrationOptions,
+): Promise<Decisions> {
+  if (options.remove)
+    return new Map(members.filter(({ plan }) => plan.replaced.length > 0).map(({ plan }) => [plan, null]));
+  const drafts = await draftMembers(rewrite, members, options);
+  rewrite.journal.putBack();
+  return decideMigrations(rewrite.session, family, drafts, options);
+}
+
+function writesOf(root: string, { plan, made }: Changing): [string, Buffer | null][] {
+  const { context, last } = plan;
+  const writes = new Map([...withoutOld(root, context, plan), ...(made?.files ?? [])]);
+  if (!made && last === undefined && context.snapshot !== null) writes.set(context.snapshot, null);
+  return [...writes];
+}
+
+const replacedIn = (changing: readonly Changing[]): string =>
+  unique(changing.flatMap(({ plan }) => plan.replaced)).join(', ');
 
 async function confirmReplacing(
   { host, log }: Session,
-  { replaced }: MigrationPlan,
-  rollback: Rollback | null,
+  changing: readonly Changing[],
   options: MigrationOptions,
 ): Promise<void> {
-  for (const line of rollback ? describeRollback(rollback) : []) log(line);
+  const replaced = replacedIn(changing);
+  const rollbacks = changing.map(({ rollback }) => rollback).filter(isPresent);
+  for (const line of rollbacks.flatMap(describeRollback)) log(line);
   // --remove is its own answer, except for what the database loses.
-  if (options.force || options.yes || replaced.length === 0 || (options.remove && !rollback)) return;
-  const what = `This ${options.remove ? 'removes' : 'recreates'} ${replaced.join(', ')}${rollback ? ', after rolling the database back' : ''}.`;
+  if (options.force || options.yes || replaced === '' || (options.remove && rollbacks.length === 0)) return;
+  const first =
+    rollbacks.length > 0 ? `, after rolling the database${rollbacks.length > 1 ? 's' : ''} back` : '';
+  const what = `This ${options.remove ? 'removes' : 'recreates'} ${replaced}${first}.`;
   if (!host.confirm)
     throw new EfcoreError(
       'needs-answer',
@@ -82,99 +92,102 @@ async function confirmReplacing(
     throw new EfcoreError('cancelled', 'Cancelled.', 'Give --separate to add a second migration.', 1);
 }
 
-async function offerToApply(
+/** Writes the files, after the databases have let go of the old migrations. Gives the backups of those files. */
+async function write(
   rewrite: Rewrite,
-  db: ContextDatabase,
-  shown: Outcome,
+  changing: readonly Changing[],
   options: MigrationOptions,
-): Promise<readonly string[]> {
+): Promise<Map<Member['plan'], Backup>> {
   const { session } = rewrite;
-  const isAgreed = options.yes === true || options.force === true;
-  if (options.apply === false || (!isAgreed && !session.host.confirm)) return [];
-  try {
-    requireLocal(session, db, 'migration', options);
-  } catch (error) {
-    if (!(error instanceof EfcoreError)) throw error;
-    session.warnings.add(`It was not applied. ${error.message}`);
-    return [];
-  }
-  if (!(await localState(session, db, []))) return [];
-  if (!isAgreed) {
-    const lines = [
-      ...shown.operations,
-      ...shown.findings.map(({ level, rule, message }) => `${level} ${rule}: ${message}`),
-    ];
-    session.log([shown.migration, ...lines].join('\n  '));
-    if (!(await session.host.confirm?.(`Apply it to ${describeDatabase(db)}?`))) return [];
-  }
-  return applyPending(rewrite, db, options);
-}
-
-export async function replaceOrAdd(
-  rewrite: Rewrite,
-  db: ContextDatabase,
-  plan: MigrationPlan,
-  options: MigrationOptions,
-): Promise<Outcome> {
-  const { session } = rewrite;
-  const { workspace, toolchain, host } = session;
-  const { context } = db;
-  const { replaced } = plan;
-  const before = contentsOnDisk(workspace.root, await migrationFilesOf(workspace.root, context));
-  const state = replaced.length > 0 ? await localState(session, db, replaced) : null;
-  const rollback = await rollbackOf(session, db, state, replaced);
-  if (rollback) requireLocal(session, db, 'migration', options);
-
-  const made = options.remove ? 'empty' : await prepareMigration(rewrite, db, plan, options);
-  if (made === 'unchanged') {
-    rewrite.journal.putBack();
-    return UNCHANGED;
-  }
-  const writes = new Map([
-    ...withoutOld(workspace.root, context, plan),
-    ...(made === 'empty' ? [] : made.files),
-  ]);
-  if (made === 'empty' && plan.last === undefined && context.snapshot !== null)
-    writes.set(context.snapshot, null);
-  const step = made === 'empty' ? `Removing ${replaced.join(', ')}` : `Writing ${made.id}`;
+  const writes = new Map(changing.flatMap((one) => writesOf(session.workspace.root, one)));
+  const id = changing[0]?.made?.id;
+  const step = id === undefined ? `Removing ${replacedIn(changing)}` : `Writing ${id}`;
   rewrite.write(step, writes);
-  const selection = selectionOf(workspace, context);
-  if (made !== 'empty' && plan.hasHistory) await crossCheck(session, selection, options);
+  const toCheck = changing
+    .filter(({ made, plan }) => made && plan.hasHistory)
+    .map(({ plan }) => plan.context);
+  if (toCheck.length > 0) await crossCheck(session, toCheck, options);
 
-  await confirmReplacing(session, plan, rollback, options);
-  const backup =
-    replaced.length > 0 && wantsBackup(session, options)
-      ? await backUpFiles(session, { kind: 'migrations', reason: 'migration', context }, before)
-      : null;
-  if (rollback) {
+  await confirmReplacing(session, changing, options);
+  const backups = new Map<Member['plan'], Backup>();
+  for (const { plan, before } of changing) {
+    const about = { kind: 'migrations', reason: 'migration', context: plan.context } as const;
+    if (plan.replaced.length > 0 && wantsBackup(session, options))
+      backups.set(plan, await backUpFiles(session, about, before));
+  }
+  const rollbacks = changing.map(({ rollback }) => rollback).filter(isPresent);
+  if (rollbacks.length > 0) {
+    const old = new Map(changing.flatMap(({ before }) => [...before]));
     rewrite.write(
       'Putting the old migration back for its Down()',
-      new Map([...writes.keys()].map((path) => [path, before.get(path) ?? null])),
+      new Map([...writes.keys()].map((path) => [path, old.get(path) ?? null])),
     );
-    await rollBack(rewrite, rollback, options);
+    for (const rollback of rollbacks) await rollBack(rewrite, rollback, options);
     rewrite.write(step, writes);
   }
-  if (workspace.config.validation.requireBuildSuccess) await toolchain.build(context.designTimeProject);
+  return backups;
+}
 
-  let outcome: Outcome = { ...UNCHANGED, action: 'removed', replaced, reverted: rollback?.plan.revert ?? [] };
-  if (made !== 'empty') {
-    const linted = plan.hasHistory
-      ? await lintIn(
-          await openWorkspace(host.cwd ?? process.cwd()),
-          { ...selection, target: options.target },
-          host,
-        )
-      : null;
-    outcome = {
-      ...outcome,
-      action: replaced.length > 0 ? 'recreated' : 'created',
-      migration: made.id,
-      files: [...made.files.keys()],
-      operations: made.operations.map(describeOperation),
-      carried: made.carried,
-      findings: linted?.findings ?? [],
-    };
-    outcome = { ...outcome, applied: await offerToApply(rewrite, db, outcome, options) };
-  }
-  return { ...outcome, backups: [backup, ...rewrite.databases.values()].flatMap((taken) => taken?.id ?? []) };
+async function findingsOf(
+  { host }: Session,
+  { plan }: Member,
+  { target }: MigrationOptions,
+): Promise<readonly Finding[]> {
+  if (!plan.hasHistory) return [];
+  const now = await openWorkspace(host.cwd ?? process.cwd());
+  const contexts = now.contexts.filter((found) => isSameContext(found, plan.context));
+  return (await lintContexts(now, contexts, { target })).findings;
+}
+
+async function outcomeOf(
+  session: Session,
+  one: Changing,
+  options: MigrationOptions,
+): Promise<ContextMigration> {
+  const { plan, made, rollback } = one;
+  const { context, replaced } = plan;
+  const gone = { ...UNCHANGED, context: summaryOf(context), replaced, reverted: rollback?.plan.revert ?? [] };
+  if (!made) return { ...gone, action: 'removed' };
+  return {
+    ...gone,
+    action: replaced.length > 0 ? 'recreated' : 'created',
+    migration: made.id,
+    files: [...made.files.keys()],
+    operations: made.operations.map(describeOperation),
+    carried: made.carried,
+    findings: await findingsOf(session, one, options),
+  };
+}
+
+/** Adds, recreates or removes the migration of every member, and says for each what was done. */
+export async function replaceOrAdd(
+  rewrite: Rewrite,
+  family: Family,
+  members: readonly Member[],
+  options: MigrationOptions,
+): Promise<ContextMigration[]> {
+  const { session } = rewrite;
+  const found: Found[] = [];
+  for (const member of members) found.push(await look(session, member, options));
+  const decisions = await decide(rewrite, family, members, options);
+  const changing = found.flatMap((one) => {
+    const made = decisions.get(one.plan);
+    return made === undefined ? [] : [{ ...one, made }];
+  });
+  const backups = changing.length > 0 ? await write(rewrite, changing, options) : null;
+  if (changing.length > 0 && session.workspace.config.validation.requireBuildSuccess)
+    for (const { plan } of members)
+      await session.toolchain.build(plan.context.designTimeProject, plan.context);
+
+  const done: Offer[] = [];
+  for (const one of changing) done.push({ db: one.db, shown: await outcomeOf(session, one, options) });
+  const offers = done.filter(({ shown }) => shown.migration !== null);
+  const applied = await offerToApply(rewrite, offers, options);
+  return members.map(({ db, plan }) => ({
+    context: summaryOf(plan.context),
+    ...UNCHANGED,
+    ...done.find((one) => one.db === db)?.shown,
+    applied: applied.get(db) ?? [],
+    backups: [backups?.get(plan), rewrite.databases.get(db)].flatMap((taken) => taken?.id ?? []),
+  }));
 }
