@@ -21,7 +21,7 @@ function expectShortFailure(args, code, patterns, env = {}) {
   return all;
 }
 
-it('restores the tool, applies every context, shows SQL under --verbose, then finds nothing pending', () => {
+it('restores the tool when it is needed, applies every context, shows SQL under --verbose, then finds nothing pending', () => {
   // An empty home has no record of a restored tool. Packages still come from the usual cache.
   const packages = run(root, 'dotnet', ['nuget', 'locals', 'global-packages', '--list']).replace(
     /^[^:]*: /,
@@ -30,6 +30,7 @@ it('restores the tool, applies every context, shows SQL under --verbose, then fi
   const first = efcore(root, ['deploy', '--verbose'], {
     DOTNET_CLI_HOME: newFolder(),
     NUGET_PACKAGES: packages,
+    EFCORE_NO_HOST: '1',
   });
   expect(first.all).toContain('Restoring dotnet-ef from .config/dotnet-tools.json');
   expect(first.stderr).toContain('CREATE TABLE "Users"');
@@ -115,10 +116,15 @@ it('keeps the connection string out of the arguments of the process that runs th
     root,
     'apps/api/Program.cs',
     (text) => text.replace('var app =', spy),
-    () => deployCore(file),
+    () => {
+      deployCore(file);
+      efcore(root, ['deploy', '--connection', `Data Source=${newDatabase()}`, '--', 'Data Source'], {
+        EFCORE_NO_HOST: '1',
+      });
+    },
   );
   expect(tablesOf(file)).toEqual(CORE_TABLES);
-  expect(read(log, '')).toContain('update');
+  expect(read(log, '')).toMatch(/efcore\.host\.dll[^]*update/);
   expect(read(log, '')).not.toContain('Data Source');
 });
 
@@ -171,6 +177,7 @@ describe('gives the cause and the fix for', () => {
       () =>
         expectShortFailure([], 'missing-tool', [/dotnet tool install dotnet-ef .*--version 10\.0\.15/], {
           PATH,
+          EFCORE_NO_HOST: '1',
         }),
     );
   });

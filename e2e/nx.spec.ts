@@ -251,4 +251,12 @@ it('installs from a git URL, and runs with no Nx', () => {
   expect(existsSync(join(root, 'node_modules', 'nx'))).toBe(false);
   const { contexts } = JSON.parse(run(root, 'npx', ['--no-install', 'efcore', 'scan', '--json']));
   expect(contexts.map(({ name }) => name)).toEqual(['CoreDbContext', 'ExtensionsDbContext']);
+  // With an empty cache, the host is compiled from the sources that were installed.
+  const asked = JSON.parse(
+    run(root, 'npx', ['--no-install', 'efcore', 'status', '--json'], { XDG_CACHE_HOME: newFolder() }),
+  );
+  expect(asked).toMatchObject({
+    warnings: [],
+    contexts: Array(2).fill({ connection: { knownFrom: 'app' } }),
+  });
 });

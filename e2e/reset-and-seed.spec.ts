@@ -136,7 +136,7 @@ it('db-reset --seed seeds without asking', () => {
   expect(users()).toEqual(['Seeded', 'Seeded']);
 });
 
-it('falls back on dotnet ef for a connection that the code computes, and says so', () => {
+it('asks the app for a connection that the code computes, and says so', () => {
   const computed = (text) =>
     text.replace(
       'builder.Configuration.GetConnectionString("DefaultConnection")',
@@ -149,7 +149,7 @@ it('falls back on dotnet ef for a connection that the code computes, and says so
     () =>
       withEdit(root, PROGRAM, computed, () => {
         expect(efcore(root, ['status', '--context', 'core']).stdout).toMatch(
-          /yes, through dotnet ef, because the app's own code[^]*1 applied/,
+          /the app's own code[^]*shop\.db[^]*1 applied/,
         );
         // A model change with no migration does not stop a reset half-way.
         withEdit(

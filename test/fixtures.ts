@@ -45,3 +45,10 @@ export const migrationClass = (id, context = 'ShopContext') =>
 /** One of the snapshots in fixtures/mappings, as if it were this context's. */
 export const snapshotOf = (context, provider = 'Sqlite') =>
   fixture(`mappings/${provider}ContextModelSnapshot.cs`).replaceAll(`${provider}Context`, context);
+
+/** For projects that are only text: a command then finds at once that it cannot ask the app. */
+export function withoutSdk() {
+  const { PATH } = process.env;
+  beforeAll(() => void (process.env.PATH = folderWith({})));
+  afterAll(() => void (process.env.PATH = PATH));
+}

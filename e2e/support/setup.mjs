@@ -44,5 +44,9 @@ export default async function setup() {
     execa('dotnet', ['build', 'scaffolder', '--output', join(scratch, 'scaffolder')], { cwd: models }),
   ]);
   await execa('dotnet', ['tool', 'restore'], { cwd: models });
-  Object.assign(process.env, { E2E_SCRATCH: scratch, E2E_TARBALL: tarball });
+  Object.assign(process.env, {
+    XDG_CACHE_HOME: join(scratch, 'cache'),
+    E2E_SCRATCH: scratch,
+    E2E_TARBALL: tarball,
+  });
 }

@@ -21,6 +21,25 @@ export function hasSecret(connection: string): boolean {
   return parseConnectionString(connection).some(({ key, value }) => isSecretKey(key) && value !== '');
 }
 
+/** A setting or a variable as {@link redact} takes it: one that is named like a secret becomes a connection with that password. */
+export function asConnection(name: string, value: string): string {
+  // A short value, such as a switch, would garble the text.
+  const isSecret =
+    isSecretKey(name.replace(/\W/g, '')) &&
+    value.length > 3 &&
+    !/^(true|false)$/i.test(value) &&
+    !/^(OLD)?PWD$/.test(name);
+  return isSecret ? formatConnectionString([{ key: 'Password', value }]) : value;
+}
+
+/** The same for arguments, where a value follows its name or an `=`. */
+export function asConnections(args: readonly string[]): string[] {
+  return args.map((word, at) => {
+    const [, name = args[at - 1] ?? '', value = word] = /^[-/]+([^=]+)=(.*)$/s.exec(word) ?? [];
+    return asConnection(name, value);
+  });
+}
+
 /** For an argument, which may name a secret and have it follow. */
 export const mayHoldSecret = (text: string): boolean =>
   /password|pwd|psw|secret|token|key\b|:\/\/.*@/i.test(text);

@@ -1,11 +1,21 @@
 import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'libsql';
-import { copyFixture, csproj, folderWith, migrationClass, snapshotOf, WEB } from '../../test/fixtures';
+import {
+  copyFixture,
+  csproj,
+  folderWith,
+  migrationClass,
+  snapshotOf,
+  WEB,
+  withoutSdk,
+} from '../../test/fixtures';
 import { backup } from './backup';
 import { findContexts } from './find-contexts';
 import { restore } from './restore';
 import { seed } from './seed';
+
+withoutSdk();
 
 const SNAPSHOT = 'api/Migrations/ShopContextModelSnapshot.cs';
 
@@ -132,7 +142,8 @@ it.each([
     const { cwd } = setUp({ validation: { warnOnPendingMigrations } });
     new Database(join(cwd, 'api/shop.db')).exec('CREATE TABLE t (a)');
     cpSync(join(folderWith({ 'Scripts/Seed.SQL': 'INSERT INTO t VALUES (1)' })), cwd, { recursive: true });
-    expect((await seed({ method: 'sql' }, { cwd })).warnings).toHaveLength(count);
+    const [guess, ...others] = (await seed({ method: 'sql' }, { cwd })).warnings;
+    expect([guess, others.length]).toEqual([expect.stringContaining('a guess'), count]);
   },
 );
 

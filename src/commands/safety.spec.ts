@@ -1,6 +1,8 @@
-import { contextClass, csproj, folderWith, WEB } from '../../test/fixtures';
+import { contextClass, csproj, folderWith, WEB, withoutSdk } from '../../test/fixtures';
 import { reset } from './reset';
 import { seed } from './seed';
+
+withoutSdk();
 
 const settings = (value) => ({ ConnectionStrings: { DefaultConnection: value } });
 const LOCAL = 'Host=127.0.0.1;Port=1;Database=shop';

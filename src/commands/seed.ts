@@ -35,7 +35,7 @@ export async function seed(options: SeedOptions = {}, host: Host = {}): Promise<
     for (const db of dbs) refuseProductionDatabase('seed', session, db);
     const chosen = await chooseSeeders(session, seedersOf(session, dbs), options.method);
     for (const db of await databasesReached(session, dbs, chosen, options.connection))
-      refuseProductionDatabase('seed', session, db.connection.value === null ? located(db) : db);
+      refuseProductionDatabase('seed', session, located(db));
     return { methods, runs: await runSeeders(session, chosen, options) };
   });
 }

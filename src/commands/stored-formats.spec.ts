@@ -10,10 +10,13 @@ import {
   migrationClass,
   snapshotOf,
   WEB,
+  withoutSdk,
 } from '../../test/fixtures';
 import { recover } from '../dispatch/with-recovery';
 import { parseConfig } from '../workspace/config';
 import { deploy } from './deploy';
+
+withoutSdk();
 
 it('opens a config of format 1', () => {
   const { config, warnings } = parseConfig(fixture('config-format-1/config.json'), 'config.json');

@@ -1,9 +1,11 @@
 /** What the app last said, kept while its inputs are unchanged. It holds no password. */
 import { getOrAdd } from '../base/collections.js';
-import { hasSecret, isSecretKey, redact, withoutSecrets } from '../base/secrets.js';
+import { asConnection, asConnections, hasSecret, redact, withoutSecrets } from '../base/secrets.js';
 import type { Binding } from '../dotnet/binding.js';
 import type { AppAnswer } from '../dotnet/ef.js';
-import { inputsOfApp, stateOfFile } from '../workspace/app-inputs.js';
+import { STRING_LITERAL, withoutComments } from '../model/csharp/lexical.js';
+import { stringValue } from '../model/csharp/literals.js';
+import { codeOfApp, inputsOfApp, stateOfFile } from '../workspace/app-inputs.js';
 import type { DbContext } from '../workspace/context.js';
 import { settingsInFile } from '../workspace/settings.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -33,8 +35,7 @@ function keyOf(
   { context, environment, args, variables, connection, redirects }: Binding,
 ): unknown[] {
   const { qualifiedName, project, designTimeProject, startupProject, launch } = context;
-  const plain = (name: string, value: string | null): string | null =>
-    value && (isSecretKey(name) ? '' : redact(value));
+  const plain = (value: string): string => redact(value);
   return [
     'app',
     workspace.root,
@@ -44,9 +45,9 @@ function keyOf(
       options.configuration ?? launch.configuration,
       !process.env.EFCORE_NO_HOST,
     ],
-    args.map((value, at) => plain(args[at - 1]?.replace(/\W/g, '') ?? '', value)),
-    Object.entries(variables).map(([name, value]) => [name, plain(name, value)]),
-    redirects && plain('', connection.value),
+    asConnections(args).map(plain),
+    Object.entries(variables).map(([name, value]) => [name, value && plain(asConnection(name, value))]),
+    redirects && plain(connection.value ?? ''),
   ];
 }
 
@@ -88,6 +89,14 @@ function valuesIn(file: string): string[] {
   }
 }
 
+/** The strings that could be a connection with a password. */
+function literalsIn(code: readonly string[]): string[] {
+  return code
+    .filter((text) => /(password|pwd)\s*=/i.test(text))
+    .flatMap((text) => withoutComments(text).match(new RegExp(STRING_LITERAL, 'g')) ?? [])
+    .flatMap((literal) => (literal.includes('=') ? (stringValue(literal) ?? []) : []));
+}
+
 /** Null also when the password is in a place that only the app can read. */
 export function recallAnswer(session: Session, setup: AppSetup, binding: Binding): AppAnswer | null {
   const { workspace } = session;
@@ -109,9 +118,10 @@ export function recallAnswer(session: Session, setup: AppSetup, binding: Binding
     value: whole(setting.value, setting.file) ?? setting.value,
   }));
   if (!hadSecret) return { ...answer, settings };
-  const holder = [...settings.map(({ value }) => value), ...given].find(
-    (value) => hasSecret(value) && likeness(value, answer, setup.folder) === 2,
-  );
+  const holds = (value: string): boolean => hasSecret(value) && likeness(value, answer, setup.folder) === 2;
+  const holder =
+    [...settings.map(({ value }) => value), ...given].find(holds) ??
+    literalsIn(codeOfApp(workspace, binding.context)).find(holds);
   if (holder === undefined && !binding.redirects) return null;
   return { ...answer, settings, connection: withSecretsOf(answer.connection ?? '', holder) };
 }

@@ -1,11 +1,13 @@
 import { EfcoreError } from '../base/errors.js';
 import { shownPath } from '../base/paths.js';
-import type { AppAnswer } from '../dotnet/ef.js';
+import { listOf } from '../base/text.js';
+import type { AppAnswer, Ef } from '../dotnet/ef.js';
 import { creationFailure } from '../dotnet/ef-errors.js';
 import { HEADER_BYTES, providerOfSnapshot } from '../model/header.js';
 import type { DbContext } from '../workspace/context.js';
 import { familyOf } from '../workspace/family.js';
 import { textReader } from '../workspace/files.js';
+import { migrationsOnDisk } from '../workspace/migrations.js';
 import { providerOf } from './same-connection.js';
 import type { Session } from './session.js';
 
@@ -41,5 +43,29 @@ export function checkAnswer(session: Session, context: DbContext, answer: AppAns
       ? `The migrations of ${name} in ${where} are for ${provider ?? ''}, and the app picks ${providerOf(answer) ?? providerName}.`
       : `The migrations of ${name} are in ${where}, and the app looks for them in the assembly ${otherAssembly ?? ''}.`,
     isOther ? choose : `${choose} If it has just one set, correct its MigrationsAssembly.`,
+  );
+}
+
+/** Under `--no-build` the assembly may be another branch's, and would apply that one's migrations without a word. */
+export async function checkLastBuild(
+  session: Session,
+  context: DbContext,
+  answer: AppAnswer,
+  ef: Ef,
+): Promise<void> {
+  const { toolchain, workspace } = session;
+  if (!toolchain.usesLastBuild || answer.otherAssembly !== null) return;
+  const source = await migrationsOnDisk(workspace.root, context);
+  if (source.length === 0 || source.some(({ declared }) => !declared)) return;
+  const [written, built] = [source.map(({ id }) => id), await ef.migrations()];
+  const odd = [
+    ...written.filter((id) => !built.includes(id)),
+    ...built.filter((id) => !written.includes(id)),
+  ];
+  if (odd.length === 0) return;
+  throw new EfcoreError(
+    'bad-option',
+    `The last build of ${context.name} is out of date: it and the source files differ in ${listOf(odd)}.`,
+    'Build it again, or leave --no-build out.',
   );
 }

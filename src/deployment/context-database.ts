@@ -1,9 +1,12 @@
 import { EfcoreError } from '../base/errors.js';
+import type { ErrorCode } from '../base/errors.js';
 import { describeAddress } from '../database/database.js';
 import type { Database, Driver } from '../database/database.js';
 import type { Binding } from '../dotnet/binding.js';
 import type { AppAnswer } from '../dotnet/ef.js';
+import { codeOnly } from '../model/csharp/lexical.js';
 import type { TableName } from '../sql/names.js';
+import { OWN_CODE } from '../workspace/connection.js';
 import type { Connection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 import { withLock } from '../workspace/locks.js';
@@ -28,6 +31,13 @@ export interface ContextDatabase extends Binding {
   /** The same, as the app itself says it in this run. It throws where the app cannot be asked. */
   readonly ask: () => Promise<ContextDatabase>;
 }
+
+export const CANNOT_BUILD: readonly ErrorCode[] = [
+  'missing-sdk',
+  'missing-tool',
+  'missing-design-package',
+  'build-failed',
+];
 
 export type LocatedDatabase = ContextDatabase & { readonly database: Database };
 
@@ -90,11 +100,23 @@ export function isSameDatabase(a: ContextDatabase, b: ContextDatabase): boolean 
   );
 }
 
-/** Returns only when the app, asked in this run, has this database. Where it cannot be asked, one that was given will do. */
+/** True of a guess that leaves the app no choice: a person's override, or a literal in code with no condition in it. */
+export function isBeyondDoubt({
+  knownFrom,
+  connection: { overrides, key, source, value },
+  context,
+}: ContextDatabase): boolean {
+  if (knownFrom !== 'guess' || value === null) return false;
+  if (overrides) return key === null || context.connectionKeyFrom === 'config';
+  return source === OWN_CODE && !/\b(if|switch)\b|\s\?\??\s/.test(codeOnly(context.setup[0] ?? ''));
+}
+
+/** Returns only when the app, asked in this run, has this database, or cannot be asked and could have no other. */
 export async function confirmWithApp(db: ContextDatabase): Promise<void> {
-  const isGiven = db.connection.overrides && db.connection.key === null;
-  if (db.knownFrom === 'app' || (db.knownFrom === 'guess' && isGiven)) return;
-  const asked = await db.ask();
+  const asked = await db.ask().catch((error: unknown) => {
+    if (isBeyondDoubt(db) && error instanceof EfcoreError && CANNOT_BUILD.includes(error.code)) return db;
+    throw error;
+  });
   if (isSameDatabase(asked, db)) return;
   throw new EfcoreError(
     'busy',

@@ -6,7 +6,7 @@ import { describeSource } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { backUpDatabase, requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
-import { describeDatabase, withDatabaseLock } from './context-database.js';
+import { describeDatabase, isBeyondDoubt, withDatabaseLock } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { destructiveSteps, sqlOf } from './dry-run.js';
 import type { DestructiveStep } from './dry-run.js';
@@ -87,13 +87,13 @@ export class Deployment {
     }
     const found = await findDatabase(session, context, given);
     if (failedToStart(found)) await found.ask();
-    const isGiven = found.knownFrom === 'guess' && given !== undefined;
+    const isSettled = found.knownFrom === 'app' || isBeyondDoubt(found);
     // The app may well have another database than the one that could not be read.
     let plan = await planFor(session, found, options.to).catch((error: unknown) => {
-      if (found.knownFrom === 'app' || isGiven) throw error;
+      if (isSettled) throw error;
       return null;
     });
-    if (!plan || (found.knownFrom !== 'app' && !isGiven && (hasWork(plan) || plan.state.locked)))
+    if (!plan || (!isSettled && (hasWork(plan) || plan.state.locked)))
       plan = await planFor(session, await found.ask(), options.to);
     this.log(`${context.name}: connection from ${describeSource(plan.db.connection)}`);
     for (const warning of warningsOf(plan)) session.warnings.add(warning);
@@ -119,8 +119,7 @@ export class Deployment {
         `This is a rollback of ${plural(revert.length, 'migration')} in ${where}.`,
       );
     }
-    for (const { db } of plans.filter(needsEf))
-      await session.toolchain.build(db.context.designTimeProject, db.context);
+    for (const { db } of plans.filter(needsEf)) await session.toolchain.ef(db);
   }
 
   async carryOut(planned: Plan): Promise<ContextDeployment> {

@@ -15,10 +15,10 @@ import type { Workspace } from '../workspace/workspace.js';
 import { recallAnswer, recordAnswer } from './app-record.js';
 import { appSetupOf } from './app-setup.js';
 import type { AppSetup } from './app-setup.js';
-import { checkAnswer } from './check-answer.js';
+import { checkAnswer, checkLastBuild } from './check-answer.js';
 import { chooseConnection, redirect } from './choose-connection.js';
 import type { GivenConnection, Question } from './choose-connection.js';
-import { noConnection } from './context-database.js';
+import { CANNOT_BUILD, noConnection } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { DatabaseAccess } from './database-access.js';
 import { databaseIn, providerOf } from './same-connection.js';
@@ -30,12 +30,6 @@ export type Given = string | GivenConnection | undefined;
 const asConnection = (given: Given): GivenConnection | undefined =>
   typeof given === 'string' ? givenConnection(given, '--connection') : given;
 
-const CANNOT_BUILD: readonly ErrorCode[] = [
-  'missing-sdk',
-  'missing-tool',
-  'missing-design-package',
-  'build-failed',
-];
 const CANNOT_ASK: readonly ErrorCode[] = [
   ...CANNOT_BUILD,
   'context-creation-failed',
@@ -137,7 +131,9 @@ async function describe(
   setup: AppSetup,
   binding: Binding,
 ): Promise<{ answer: AppAnswer; isRecalled: false }> {
-  const answer = await (await session.toolchain.ef(binding)).describe();
+  const ef = await session.toolchain.ef(binding);
+  const answer = await ef.describe();
+  await checkLastBuild(session, binding.context, answer, ef);
   recordAnswer(session, setup, binding, answer);
   return { answer, isRecalled: false };
 }
@@ -169,7 +165,12 @@ export function guessDatabase(
     found.source === OWN_CODE || found.value === null ? found : { ...found, value: fromApp(found.value) };
   warnOfHidden(session, context, connection);
   const bound = { ...binding, connection, redirects: given !== undefined };
-  return unasked(session, bound, parsed(context, connection, folder), given, why);
+  // A guess that is no connection of this provider's must not hide why the app was not asked.
+  const database =
+    given === undefined
+      ? databaseIn(context.provider, connection.value ?? '', folder)
+      : parsed(context, connection, folder);
+  return unasked(session, bound, database, given, why);
 }
 
 function unasked(

@@ -64,7 +64,7 @@ export async function confirmByName(
   const { database, connection } = db;
   const { server, provider, name } = database;
   // Nobody is asked to confirm a guess.
-  if (yes || host.ask) for (const each of dbs) await confirmWithApp(each);
+  if (yes || host.ask) for (const each of dbs) await Promise.all([each.ask(), confirmWithApp(each)]);
   log(`Server:   ${server} (${provider})\nDatabase: ${name}, from ${describeSource(connection)}`);
   log(`Contexts: ${dbs.map(({ context }) => context.name).join(', ')}`);
   if (yes) return;

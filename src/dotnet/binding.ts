@@ -1,5 +1,5 @@
 import { EfcoreError } from '../base/errors.js';
-import { isSecretKey, redact } from '../base/secrets.js';
+import { asConnection, asConnections, redact } from '../base/secrets.js';
 import type { Connection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 
@@ -38,19 +38,10 @@ export function appEnvironment(binding: Binding): Record<string, string | undefi
 /** Hides every password that the app was given, and those of `connections`. */
 export function redactFor(binding: Binding, text: string, connections: readonly string[] = []): string {
   const { connection, variables, args } = binding;
-  const named = [
-    ...Object.entries({ ...process.env, ...variables }).filter(
-      ([name]) => name !== 'PWD' && name !== 'OLDPWD',
-    ),
-    ...args.map((value, at) => [args[at - 1]?.replace(/\W/g, '') ?? '', value] as const),
-  ];
-  const given = named.map(([name, value]) =>
-    // A short value, such as a switch, would garble the text.
-    isSecretKey(name) && value && value.length > 5
-      ? `Password="${value.replaceAll('"', '""')}"`
-      : (value ?? ''),
+  const given = Object.entries({ ...process.env, ...variables }).map(([name, value]) =>
+    asConnection(name, value ?? ''),
   );
-  return redact(text, [connection.value ?? '', ...given, ...connections]);
+  return redact(text, [connection.value ?? '', ...given, ...asConnections(args), ...connections]);
 }
 
 const START_SECONDS = 60;

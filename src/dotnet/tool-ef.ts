@@ -30,7 +30,7 @@ export class ToolEf implements Ef {
     const field = (name: string): string =>
       [valueIn(info, name)].find((value) => typeof value === 'string') ?? '';
     const option = (name: string): string | undefined =>
-      new RegExp(String.raw`\b${name}=(.*?)(?= \w+=| using |\s*$)`).exec(field('options'))?.[1];
+      new RegExp(String.raw`\b${name}=(\S+)`).exec(field('options'))?.[1];
     const [name = DEFAULT_HISTORY_TABLE, schema = null] =
       option('MigrationsHistoryTable')
         ?.split(/\.(.*)/, 2)

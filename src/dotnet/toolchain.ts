@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { getOrAdd } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { tailOf } from '../base/programs.js';
+import { asConnection } from '../base/secrets.js';
 import type { BuildOptions } from '../contract/options.js';
 import { runningProject } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
@@ -155,7 +156,7 @@ export class Toolchain {
 
   private connectionsOf({ context, environment }: Binding): string[] {
     return settingsOf(this.shared.workspace.root, context, environment, process.env).settings.map(
-      ({ value }) => value,
+      ({ key, value }) => asConnection(key, value),
     );
   }
 

@@ -24,21 +24,13 @@ function writeContext(
       0,
       2,
     );
-  const said = (key: keyof ContextFacts): string =>
-    !app
-      ? 'no answer'
-      : differences.includes(key)
-        ? `${app[key] ?? 'none'} (differs)`
-        : app[key] === null
-          ? 'none'
-          : 'the same';
-  page.table(
-    [
-      ['', 'Read from the text', 'The app says'],
-      ...LABELS.map(([key, label]) => [label, read[key] ?? 'not known', said(key)]),
-    ],
-    2,
-  );
+  // One above the other, since paths are too long to stand side by side.
+  const rows = LABELS.flatMap(([key, label]) => {
+    if (app && !differences.includes(key))
+      return app[key] === null ? [] : [[label, 'text and app', app[key]]];
+    return [[label, 'text', read[key] ?? 'not known'], ...(app ? [['', 'app', app[key] ?? 'none']] : [])];
+  });
+  page.table(rows, 2);
 }
 
 export function writeDoctor(

@@ -5,7 +5,7 @@ import { unreadable } from '../base/errors.js';
 import { fileNameOf, folderOf, joinPath, relativePath } from '../base/paths.js';
 import { decode, encode, lineEndOf, withLineEnds } from '../base/text.js';
 import type { DecodedText } from '../base/text.js';
-import { checkAnswer } from '../deployment/check-answer.js';
+import { checkAnswer, checkLastBuild } from '../deployment/check-answer.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { readMigrationSource, withClassName, withId } from '../model/migration/source.js';
 import type { MigrationSource } from '../model/migration/source.js';
@@ -39,7 +39,9 @@ export async function draftMigration(
   const { root } = session.workspace;
   const { name, project, migrationsFolder, snapshot: known } = db.context;
   const ef = await session.toolchain.ef(db);
-  checkAnswer(session, db.context, await ef.describe());
+  const answer = await ef.describe();
+  checkAnswer(session, db.context, answer);
+  await checkLastBuild(session, db.context, answer, ef);
   const before = known === null ? null : readBytes(resolve(root, known), known);
   journal.remember(known === null ? [] : [known]);
   journal.update({

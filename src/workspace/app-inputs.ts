@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { unique } from '../base/collections.js';
 import { fileNameOf, foldersUpFrom, joinPath } from '../base/paths.js';
-import { isSecretKey, redact } from '../base/secrets.js';
+import { asConnection, redact } from '../base/secrets.js';
 import { digestOf } from './cache.js';
 import type { DbContext } from './context.js';
 import { closureOf } from './projects.js';
@@ -16,10 +16,10 @@ const MAY_HOLD_SETTINGS =
   /\.(json|xml|config|ini|ya?ml|toml|conf|cfg|txt|env|props|targets|csproj)$|^\.env|^[^.]+$/i;
 const ALWAYS_READ = /\.(props|targets|csproj|config)$|^(\.env|appsettings|global\.json)/i;
 const READ_BY_LIBRARIES =
-  /__|:|^(ASPNETCORE_|PG|MYSQL|SQL|CUSTOMCONNSTR_|POSTGRESQLCONNSTR_|AZURE_|AWS_|HOME$|APPDATA$)/i;
+  /__|:|^(ASPNETCORE_|DOTNET_|PG|MYSQL|SQL|CUSTOMCONNSTR_|POSTGRESQLCONNSTR_|AZURE_|AWS_|HOME$|APPDATA$)/i;
 /** These change with the terminal, the folder or the way in which efcore was started. */
 const PASSING =
-  /^(_|PATH|PWD|OLDPWD|SHLVL|LS_COLORS|(NX|NPM|NODE|INIT|GIT|TERM|SSH|XDG|DBUS|VSCODE|EFCORE|DOTNET|FORCE|NO)(_[^_].*)?)$/i;
+  /^(_|PATH|PWD|OLDPWD|SHLVL|LS_COLORS|(NX|NPM|NODE|INIT|GIT|TERM|SSH|XDG|DBUS|VSCODE|EFCORE|FORCE|NO)(_(?!.*__).*)?|DOTNET_(CLI_|ROOT|NOLOGO|ROLL_).*)$/i;
 const LARGEST_READ = 256 * 1024;
 
 const projectsOf = ({ startupProject, designTimeProject }: DbContext): Project[] =>
@@ -91,7 +91,7 @@ export function inputsOfApp(workspace: Workspace, context: DbContext, env: NodeJ
       (name) =>
         READ_BY_LIBRARIES.test(name) || isNamed(name) || /=.*;|^data ?source ?=/i.test(env[name] ?? ''),
     )
-    .map((name) => [name, isSecretKey(name) ? '' : redact(env[name] ?? '')]);
+    .map((name) => [name, redact(asConnection(name, env[name] ?? ''))]);
   return digestOf(
     JSON.stringify([code.map(digestOf), read.map((file) => [file, stateOfFile(file)]), variables]),
   );

@@ -1,0 +1,38 @@
+import fc from 'fast-check';
+import { formatConnectionString, parseConnectionString } from '../base/connection-string';
+import { withoutSecrets } from '../base/secrets';
+import { likeness, withSecretsOf } from './same-connection';
+
+const answer = (connection, providerName = 'Npgsql', address = null) =>
+  ({ connection, providerName, address }) as never;
+const word = fc.stringMatching(/^[a-z][a-z0-9]{0,8}$/);
+
+it('knows a connection in any spelling, and puts its password back', () => {
+  const password = fc.string({ minLength: 1 }).map((text) => `#${text}#`);
+  fc.assert(
+    fc.property(word, word, password, fc.boolean(), (host, name, secret, isAlias) => {
+      const [server, database, pwd] = isAlias ? ['Server', 'DB', 'PWD'] : ['HOST', 'Database', 'Password'];
+      const setting = formatConnectionString([
+        { key: pwd, value: secret },
+        { key: database, value: name },
+        { key: server, value: host },
+      ]);
+      const own = `Host=${host};Database=${name};Application Name=app`;
+      expect(likeness(setting, answer(own), '')).toBe(2);
+      expect(likeness(setting, answer(own.replace(';App', '_;App')), '')).toBe(0);
+      expect(withoutSecrets(setting)).not.toContain('#');
+      expect(parseConnectionString(withSecretsOf(own, setting)).at(-1).value).toBe(secret);
+    }),
+    { seed: 11 },
+  );
+});
+
+it('tells two schemas of one database apart, and knows an address with no port', () => {
+  expect(likeness('Host=h;Database=d;Search Path=b', answer('Host=h;Database=d;Search Path=a'), '')).toBe(1);
+  const address = { dataSource: 'h', databaseName: 'd' };
+  expect(
+    ['d', 'e'].map((name) =>
+      likeness(`Server=h;Port=3307;Database=${name}`, answer(null, 'Pomelo.MySql', address), ''),
+    ),
+  ).toEqual([2, 0]);
+});
