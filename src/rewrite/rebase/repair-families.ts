@@ -67,7 +67,7 @@ function warnOfThoseLeft(
     if (left.length > 0)
       session.warnings.add(
         options.allProviders
-          ? `The branch has no migration of ${names.family.name} for ${typesOf(left)}. Add it with: efcore migration --all-providers`
+          ? `There was no migration of ${names.family.name} to move for ${typesOf(left)}. efcore migration --all-providers adds one.`
           : `The migrations for ${typesOf(left)} were not moved. --all-providers takes them along.`,
       );
   }

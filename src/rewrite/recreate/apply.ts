@@ -8,7 +8,7 @@ import { wantsBackup } from '../../deployment/backups.js';
 import { withDatabaseLock } from '../../deployment/context-database.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import { migrate, planFor } from '../../deployment/migrate.js';
-import type { MigrationState } from '../../deployment/migration-state.js';
+import { readState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { applyPending, describeDatabase, localState, requireLocal } from '../local-database.js';
 import type { Rewrite } from '../rewrite.js';
@@ -20,14 +20,12 @@ export interface Offer {
   readonly shown: ContextMigration;
 }
 
-type Target = Offer & { readonly state: MigrationState };
-
 async function targetsOf(
   session: Session,
   offers: readonly Offer[],
   options: MigrationOptions,
-): Promise<Target[]> {
-  const targets: Target[] = [];
+): Promise<Offer[]> {
+  const targets: Offer[] = [];
   for (const offer of offers) {
     try {
       requireLocal(session, offer.db, 'migration', options);
@@ -36,13 +34,12 @@ async function targetsOf(
       session.warnings.add(`It was not applied. ${error.message}`);
       continue;
     }
-    const state = await localState(session, offer.db, []);
-    if (state) targets.push({ ...offer, state });
+    if (await localState(session, offer.db, [])) targets.push(offer);
   }
   return targets;
 }
 
-async function agrees({ log, host }: Session, targets: readonly Target[]): Promise<boolean> {
+async function agrees({ log, host }: Session, targets: readonly Offer[]): Promise<boolean> {
   const accounts = targets.map(({ shown: { migration, operations, findings } }) =>
     [
       migration,
@@ -72,7 +69,8 @@ async function tryToProtect(
 }
 
 /** For a database with no backup: drops one that this command made, and otherwise runs the migration's `Down()`. */
-function takingOut(session: Session, { db, state, shown }: Target): Undo {
+async function takingOut(session: Session, { db, shown }: Offer): Promise<Undo> {
+  const state = await readState(session, db);
   const driver = db.database?.driver;
   const before = state.migrations.filter((id) => id < (shown.migration ?? '')).at(-1) ?? '0';
   return {
@@ -90,12 +88,12 @@ function takingOut(session: Session, { db, state, shown }: Target): Undo {
 /** A database that took the migration must let go of it again when a later one fails. */
 async function applyAll(
   rewrite: Rewrite,
-  [target, ...rest]: readonly Target[],
+  [target, ...rest]: readonly Offer[],
   options: MigrationOptions,
 ): Promise<Map<ContextDatabase, readonly string[]>> {
   if (!target) return new Map();
   const { db } = target;
-  const undo = (await tryToProtect(rewrite, db, options)) ? null : takingOut(rewrite.session, target);
+  const undo = (await tryToProtect(rewrite, db, options)) ? null : await takingOut(rewrite.session, target);
   return undoing(async () => {
     const applied = await applyPending(rewrite, db, options);
     return (await applyAll(rewrite, rest, options)).set(db, applied);
