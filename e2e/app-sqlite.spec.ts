@@ -115,7 +115,7 @@ describeApp('SQLite', (fixture) => {
     store.write({
       'data/Provider.cs': `using Microsoft.EntityFrameworkCore.Infrastructure;
         using Microsoft.EntityFrameworkCore.Storage;
-        [assembly: DesignTimeProviderServices("Store.Data.Services")]
+        [assembly: Microsoft.EntityFrameworkCore.Design.DesignTimeProviderServices("Store.Data.Services")]
         namespace Store.Data;
         public class Services : Microsoft.EntityFrameworkCore.Sqlite.Design.Internal.SqliteDesignTimeServices;
         public class Provider : IDatabaseProvider {

@@ -125,7 +125,7 @@ async function explainPartial(
   return new EfcoreError(
     'migration-failed',
     [error.message, ...progress].join('\n'),
-    'Fix the migration or the data that it stumbles on, then deploy again.',
+    'Fix the migration or the data that it stumbles on, then run this again.',
   );
 }
 

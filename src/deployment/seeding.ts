@@ -160,7 +160,7 @@ async function runOne(
     const timeout = positiveNumber('--timeout', options.timeout, 600);
     const binding = bindingOfRunningApp(await db.ask());
     await toolchain.stopApps();
-    const { variant } = await toolchain.build(db.context.startupProject, db.context);
+    const { variant } = await toolchain.build(db.context, db.context.startupProject);
     const output = await withDatabaseLock(session, db, () =>
       runAppWithSeed(workspace.root, binding, variant, timeout),
     );

@@ -83,14 +83,14 @@ export class Toolchain {
     return this.shared.builds.lock();
   }
 
-  /** Builds a project of `context`, by default of the first that has it. */
-  async build(project: Project, context?: DbContext): Promise<Built> {
-    const { workspace, options, builds } = this.shared;
-    const { launch } =
-      context ?? workspace.contexts.find((found) => found.designTimeProject.file === project.file) ?? {};
+  async build(
+    { launch, designTimeProject }: DbContext,
+    project: Project = designTimeProject,
+  ): Promise<Built> {
+    const { options, builds } = this.shared;
     const variant = {
-      framework: options.framework ?? launch?.framework ?? null,
-      configuration: options.configuration ?? launch?.configuration ?? null,
+      framework: options.framework ?? launch.framework,
+      configuration: options.configuration ?? launch.configuration,
     };
     for (const [name, value] of Object.entries(variant)) {
       // MSBuild would read more than one property in anything else.
@@ -127,7 +127,7 @@ export class Toolchain {
   async ef(binding: Binding): Promise<Ef> {
     const { context } = binding;
     const { workspace, builds, warn } = this.shared;
-    const built = await this.build(context.designTimeProject, context);
+    const built = await this.build(context);
     const key = JSON.stringify([built.project.file, built.variant, runningProject(context).folder]);
     const app = await getOrAdd(this.apps, key, () => this.start(binding, built));
     if (app instanceof RunningApp) {
@@ -144,7 +144,7 @@ export class Toolchain {
   async tool(binding: Binding): Promise<ToolEf> {
     const { context } = binding;
     const { builds, launchers } = this.shared;
-    const built = await this.build(runningProject(context), context);
+    const built = await this.build(context, runningProject(context));
     const naming = (): ReturnType<Builds['namingOf']> => builds.namingOf(built, context.project);
     return new ToolEf(binding, await launchers.of(context, built), naming, () => this.connectionsOf(binding));
   }

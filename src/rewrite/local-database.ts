@@ -16,8 +16,6 @@ import type { Session } from '../deployment/session.js';
 import { dialectOf } from '../sql/providers.js';
 import type { Rewrite } from './rewrite.js';
 
-export { describeDatabase };
-
 /** Refuses a database that is not the developer's to change. */
 export function requireLocal(
   session: Session,

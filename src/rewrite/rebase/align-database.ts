@@ -5,7 +5,7 @@ import { EfcoreError } from '../../base/errors.js';
 import { decode, encode } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { contentsOnDisk, wantsBackup } from '../../deployment/backups.js';
-import { withDatabaseLock } from '../../deployment/context-database.js';
+import { describeDatabase, withDatabaseLock } from '../../deployment/context-database.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import { replaceHistory, whyHistoryIsClosed } from '../../deployment/history-rows.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
@@ -13,13 +13,7 @@ import type { MigrationState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { readMigration } from '../../model/migration/read-migration.js';
 import { textReader } from '../../workspace/files.js';
-import {
-  applyPending,
-  describeDatabase,
-  describeRollback,
-  requireLocal,
-  rollBack,
-} from '../local-database.js';
+import { applyPending, describeRollback, requireLocal, rollBack } from '../local-database.js';
 import type { Rollback } from '../local-database.js';
 import type { Rewrite } from '../rewrite.js';
 import type { Moved } from './move-migrations.js';

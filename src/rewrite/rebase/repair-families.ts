@@ -94,7 +94,6 @@ export async function repairAll(
   }
   // Otherwise the assembly that is left behind would be the one with the old migrations.
   for (const { alignment, plan } of busy)
-    if (alignment !== null)
-      await rewrite.session.toolchain.build(plan.context.designTimeProject, plan.context);
+    if (alignment !== null) await rewrite.session.toolchain.build(plan.context);
   warnOfThoseLeft(rewrite, groups, options);
 }

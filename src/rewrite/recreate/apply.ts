@@ -5,12 +5,12 @@ import { undoing } from '../../base/interrupt.js';
 import type { Undo } from '../../base/interrupt.js';
 import type { MigrationOptions } from '../../contract/options.js';
 import { wantsBackup } from '../../deployment/backups.js';
-import { withDatabaseLock } from '../../deployment/context-database.js';
+import { describeDatabase, withDatabaseLock } from '../../deployment/context-database.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import { migrate, planFor } from '../../deployment/migrate.js';
 import { readState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
-import { applyPending, describeDatabase, localState, requireLocal } from '../local-database.js';
+import { applyPending, localState, requireLocal } from '../local-database.js';
 import type { Rewrite } from '../rewrite.js';
 import type { ContextMigration } from './result.js';
 

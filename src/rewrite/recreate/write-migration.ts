@@ -176,8 +176,7 @@ export async function replaceOrAdd(
   });
   const backups = changing.length > 0 ? await write(rewrite, changing, options) : null;
   if (changing.length > 0 && session.workspace.config.validation.requireBuildSuccess)
-    for (const { plan } of members)
-      await session.toolchain.build(plan.context.designTimeProject, plan.context);
+    for (const { plan } of members) await session.toolchain.build(plan.context);
 
   const done: Offer[] = [];
   for (const one of changing) done.push({ db: one.db, shown: await outcomeOf(session, one, options) });

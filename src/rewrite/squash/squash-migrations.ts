@@ -56,7 +56,7 @@ export async function squashMigrations(
       : null;
 
   const squashed = await replaceMigrations(rewrite, db, plan, old, options);
-  if (workspace.config.validation.requireBuildSuccess) await toolchain.build(context.designTimeProject);
+  if (workspace.config.validation.requireBuildSuccess) await toolchain.build(context);
   if (options.unproved)
     warnings.add(
       'This squash is unproved. Its raw SQL was carried over as text, and nothing was run. Check it with efcore verify.',

@@ -17,7 +17,7 @@ async function checkMergeDriver({ root, contexts }: Workspace): Promise<Diagnosi
     ['merge.efcore.driver', BIN_KEY].map((key) => git(root, ['config', '--get', key])),
   );
   if (!driver) return warning(about, `The merge driver is not registered in this clone, ${without}.`, INIT);
-  if (!existsSync(bin ?? ''))
+  if (!existsSync(bin?.trim() ?? ''))
     return warning(about, `The efcore that git's ${BIN_KEY} names is gone, ${without}.`, INIT);
   for (const snapshot of contexts.flatMap((context) => context.snapshot ?? [])) {
     const [, , merge] = (await git(root, ['check-attr', '-z', 'merge', '--', snapshot])).split('\0');
