@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { copyFileSync, renameSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { interrupted, interruptSignal } from '../base/interrupt.js';
 import { startProgram } from '../base/programs.js';
@@ -22,6 +22,8 @@ export class HostEnded extends Error {
 export interface HostStart {
   readonly file: string;
   readonly exec: readonly string[];
+  /** Where to keep the JIT's profile, which fits only the app that it was made with. */
+  readonly profileFolder: string;
   readonly cwd: string;
   readonly env: Readonly<Record<string, string | undefined>>;
 }
@@ -47,8 +49,8 @@ export class HostProcess {
   private ended: HostEnded | undefined;
   private output = '';
 
-  constructor({ file, exec, cwd, env }: HostStart) {
-    const shared = join(dirname(file), 'jit.profile');
+  constructor({ file, exec, profileFolder, cwd, env }: HostStart) {
+    const shared = join(profileFolder, 'efcore.jit');
     this.profile = { shared, own: `${shared}.${this.mark}` };
     attempt(() => copyFileSync(shared, this.profile.own));
     this.program = startProgram('dotnet', [...exec, file, this.mark, this.profile.own], {

@@ -178,6 +178,7 @@ export class Toolchain {
 
     const app = new RunningApp(output, {
       file: host.file,
+      profileFolder: properties.MSBuildProjectExtensionsPath,
       cwd: join(workspace.root, runningProject(context).folder),
     });
     try {

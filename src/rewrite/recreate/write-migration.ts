@@ -175,11 +175,17 @@ export async function replaceOrAdd(
     return made === undefined ? [] : [{ ...one, made }];
   });
   const backups = changing.length > 0 ? await write(rewrite, changing, options) : null;
-  if (changing.length > 0 && session.workspace.config.validation.requireBuildSuccess)
-    for (const { plan } of members) await session.toolchain.build(plan.context);
-
+  const toBuild =
+    changing.length > 0 && session.workspace.config.validation.requireBuildSuccess ? members : [];
+  // Lint runs beside the builds. Its error waits for theirs, since nothing may be undone under a running build.
+  const building = Promise.allSettled(toBuild.map(({ plan }) => session.toolchain.build(plan.context)));
   const done: Offer[] = [];
-  for (const one of changing) done.push({ db: one.db, shown: await outcomeOf(session, one, options) });
+  try {
+    for (const one of changing) done.push({ db: one.db, shown: await outcomeOf(session, one, options) });
+  } finally {
+    await building;
+  }
+  for (const { plan } of toBuild) await session.toolchain.build(plan.context);
   const offers = done.filter(({ shown }) => shown.migration !== null);
   const applied = await offerToApply(rewrite, offers, options);
   return members.map(({ db, plan }) => ({
