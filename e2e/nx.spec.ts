@@ -82,6 +82,17 @@ describe('the tarball in an Nx 24 workspace', () => {
     );
   });
 
+  it('takes the build options, and hands the app its arguments whole', () => {
+    const setting = '--ConnectionStrings:DefaultConnection';
+    for (const args of [[`${setting}=Data Source=a,b.db`], [setting, 'Data Source=a,b.db']]) {
+      const options = ['--no-build', '--build-configuration=Debug', ...args.map((arg) => `--app-arg=${arg}`)];
+      expect(nx('run', 'api:efcore-doctor', '--context=core', ...options)).toMatchObject({
+        exitCode: 0,
+        all: expect.stringMatching(/Database +text +shop\.db\s+app +a,b\.db/),
+      });
+    }
+  });
+
   it('passes, then blocks, a branch that changed only the data library', () => {
     addProperty(root, 'feature/a', 'User', 'Email');
     expect(nx('affected', '-t', 'efcore-conflicts', '--output-style=static')).toMatchObject({
