@@ -9,7 +9,7 @@ import { execa, execaSync } from 'execa';
 import { commit } from '../examples/scratch.mjs';
 import { BIN, report, scratchFolder, seconds } from './measure.mjs';
 
-const REPEATS = 7;
+const REPEATS = 5;
 const tenantCount = Number(process.argv[2] ?? 50);
 const cwd = scratchFolder();
 const run = (program, ...args) => execaSync(program, args, { cwd });

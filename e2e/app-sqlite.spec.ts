@@ -135,7 +135,7 @@ describeApp('SQLite', (fixture) => {
     expect(await own.rows('SELECT "Size" FROM "Items"')).toEqual([]);
     expect(store.do('status', '--no-build').contexts[0]).toMatchObject({
       pending: [],
-      connection: { provider: 'Store.Data', exists: true },
+      connection: { provider: 'Store.Data', exists: true, server: expect.stringContaining(own.name) },
     });
     store.do('script', '--no-build', '--no-idempotent', '--file', 'all.sql');
     expect(read(store.root, 'all.sql')).toContain('ADD "Size"');
@@ -165,7 +165,7 @@ describeApp('SQLite', (fixture) => {
       expect([host, child].map(isRunning)).toEqual([false, false]);
       expect(commandLine.join()).not.toMatch(/Lion|Data Source/);
     };
-    store.do('deploy', ...argsFor('print'));
+    store.do('deploy', ...argsFor('print'), { MSBUILDDISABLENODEREUSE: undefined });
     expect(await own.tables()).toEqual(MIGRATED);
     await expectGone();
 

@@ -30,6 +30,8 @@ it('restores the tool when it is needed, applies every context, shows SQL under 
   const first = efcore(root, ['deploy', '--verbose'], {
     DOTNET_CLI_HOME: newFolder(),
     NUGET_PACKAGES: packages,
+    MSBUILDDISABLENODEREUSE: undefined,
+    DOTNET_CLI_USE_MSBUILD_SERVER: undefined,
     EFCORE_NO_HOST: '1',
   });
   expect(first.all).toContain('Restoring dotnet-ef from .config/dotnet-tools.json');

@@ -25,7 +25,7 @@ const hostSources = filesIn('src/dotnet/host', /^\w+\.cs$/);
 // npm runs this script on install and again on pack, so twice for an install from a git URL.
 const STAMP = 'dist/source-digest.txt';
 const source = digestOf([
-  ...filesIn('src', /(?<!\.spec)\.(ts|json)$/),
+  ...filesIn('src', /^(?!.*\b(bin|obj)[\\/]).*(?<!\.spec)\.(ts|json)$/),
   ...hostSources,
   'package-lock.json',
   'tsconfig.json',

@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { execaSync } from 'execa';
+import { buildServerOf } from './build-server.cjs';
 
 export const CHECKOUT = join(__dirname, '..', '..');
 export const SCRATCH = process.env.E2E_SCRATCH;
@@ -18,6 +19,7 @@ export function environment(more = {}) {
     /^(npm_|NX_|GIT_|ConnectionStrings|ASPNETCORE_|DOTNET_ENVIRONMENT|FORCE_COLOR|JEST_|NODE_ENV|NODE_EXTRA_CA_CERTS)/i;
   return {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !foreign.test(name))),
+    ...buildServerOf(process.env.JEST_WORKER_ID),
     NO_COLOR: '1',
     NX_DAEMON: 'false',
     NX_TUI: 'false',

@@ -2,7 +2,7 @@ import { uniqueBy } from '../base/collections.js';
 import type { Host } from '../contract/host.js';
 import type { VerifyOptions } from '../contract/options.js';
 import { databaseKey } from '../deployment/context-database.js';
-import { askApp } from '../deployment/find-database.js';
+import { askApp } from '../deployment/ask-app.js';
 import { contextsMeant, selectDatabases } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
 import { contextsInDatabase, earlierContexts } from '../deployment/shared-database.js';

@@ -94,7 +94,7 @@ function literalsIn(code: readonly string[]): string[] {
   return code
     .filter((text) => /(password|pwd)\s*=/i.test(text))
     .flatMap((text) => withoutComments(text).match(new RegExp(STRING_LITERAL, 'g')) ?? [])
-    .flatMap((literal) => (literal.includes('=') ? (stringValue(literal) ?? []) : []));
+    .flatMap((literal) => (literal.includes('=') ? stringValue(literal) : []));
 }
 
 /** Null also when the password is in a place that only the app can read. */

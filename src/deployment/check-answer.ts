@@ -27,7 +27,7 @@ export function checkAnswer(session: Session, context: DbContext, answer: AppAns
   const { startFailure, byFactory, otherAssembly, providerName } = answer;
   if (startFailure !== null && !byFactory) {
     // EF Core then makes it with no options, and OnConfiguring may well name another database.
-    if (setup.some((piece) => piece.startsWith('Add')))
+    if (setup.some((piece) => /^Add|\bIsConfigured\b/.test(piece)))
       throw creationFailure(context, `the app failed to start: ${startFailure}`);
     session.warnings.add(
       `The app failed to start, so ${name} was made without its services: ${startFailure}`,

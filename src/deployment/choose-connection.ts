@@ -173,7 +173,9 @@ export async function chooseConnection(question: Question): Promise<Choice> {
     );
   }
   // A factory may leave the connection out, or run in another folder than the app whose settings it reads.
-  const usual = own === null && context.connectionKeyFrom !== 'default' ? settings.find(isNamed) : undefined;
+  // The settings of a library, which never runs, can be meant for nothing else.
+  const isItsName = context.connectionKeyFrom !== 'default' || context.startupProject.kind === 'library';
+  const usual = own === null && isItsName ? settings.find(isNamed) : undefined;
   const moved = source && setup.fromApp(source.value) !== source.value ? source : undefined;
   const standIn = usual ?? moved;
   if (standIn) return force(standIn);

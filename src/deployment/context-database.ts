@@ -44,6 +44,18 @@ export type LocatedDatabase = ContextDatabase & { readonly database: Database };
 export const describeDatabase = ({ database, context }: ContextDatabase): string =>
   database ? describeAddress(database) : `the database of ${context.name}`;
 
+/** The server and the name to show. */
+export function placeOf({ database, answer, connection }: ContextDatabase): {
+  server: string | null;
+  database: string | null;
+} {
+  const said = answer instanceof EfcoreError || connection.value === null ? null : answer.place;
+  return {
+    server: database?.server ?? (said?.dataSource || null),
+    database: database?.name ?? (said?.databaseName || null),
+  };
+}
+
 export function noConnection({ context, environment, connection }: Binding): EfcoreError {
   const { name, connectionKey, connectionKeyFrom, settingsFile, setup } = context;
   const isAspire = setup.some((piece) => /^Add(?!Pooled|DbContext)\w+DbContext\b/.test(piece));
@@ -100,6 +112,12 @@ export function isSameDatabase(a: ContextDatabase, b: ContextDatabase): boolean 
   );
 }
 
+const isGiven = ({ connection }: ContextDatabase): boolean => connection.overrides && connection.key === null;
+
+/** True when asking again could show no other database. */
+export const isConfirmed = (db: ContextDatabase): boolean =>
+  db.knownFrom === 'app' || (db.knownFrom === 'record' && isGiven(db));
+
 /** True of a guess that leaves the app no choice: a person's override, or a literal in code with no condition in it. */
 export function isBeyondDoubt({
   knownFrom,
@@ -113,6 +131,7 @@ export function isBeyondDoubt({
 
 /** Returns only when the app, asked in this run, has this database, or cannot be asked and could have no other. */
 export async function confirmWithApp(db: ContextDatabase): Promise<void> {
+  if (isConfirmed(db)) return;
   const asked = await db.ask().catch((error: unknown) => {
     if (isBeyondDoubt(db) && error instanceof EfcoreError && CANNOT_BUILD.includes(error.code)) return db;
     throw error;
@@ -131,7 +150,7 @@ export function withLockOn<T>({ log }: Session, db: ContextDatabase, work: () =>
   return withLock({ key: databaseKey(db), description }, log, work);
 }
 
-/** Every change to a context's database goes through here, so none rests on a guess or on an earlier run. */
+/** Every change to a context's database goes through here, so none rests on a guess at which one it is. */
 export async function withDatabaseLock<T>(
   session: Session,
   db: ContextDatabase,

@@ -2,8 +2,10 @@ import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
+import { placeOf } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
-import { findDatabase, unknownDatabase } from './find-database.js';
+import { findDatabase } from './find-database.js';
+import { unknownDatabase } from './guess-database.js';
 import { outOfOrder, readState, sourceMigrations, squashStatusOf } from './migration-state.js';
 import type { SquashStatus } from './migration-state.js';
 import type { Session } from './session.js';
@@ -77,7 +79,7 @@ export async function databaseStatus(
 }
 
 export async function statusOf(session: Session, db: ContextDatabase): Promise<ContextStatus> {
-  const { context, connection, database, answer } = db;
+  const { context, connection, answer } = db;
   const state = await readState(session, db).catch((error: unknown) => {
     if (error instanceof EfcoreError) return error;
     throw error;
@@ -87,8 +89,7 @@ export async function statusOf(session: Session, db: ContextDatabase): Promise<C
     source: connection.source,
     overrides: connection.overrides,
     knownFrom: db.knownFrom,
-    server: database?.server ?? null,
-    database: database?.name ?? null,
+    ...placeOf(db),
   };
   const blank = {
     applied: [],

@@ -6,12 +6,19 @@ import { describeSource } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { backUpDatabase, requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
-import { describeDatabase, isBeyondDoubt, withDatabaseLock } from './context-database.js';
+import {
+  describeDatabase,
+  isBeyondDoubt,
+  isConfirmed,
+  placeOf,
+  withDatabaseLock,
+} from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { destructiveSteps, sqlOf } from './dry-run.js';
 import type { DestructiveStep } from './dry-run.js';
-import { failedToStart, findDatabase, guessDatabase } from './find-database.js';
-import type { Given } from './find-database.js';
+import { failedToStart, findDatabase } from './find-database.js';
+import { guessDatabase } from './guess-database.js';
+import type { Given } from './ask-app.js';
 import { hasWork, migrate, needsEf, planFor, warningsOf } from './migrate.js';
 import type { Plan } from './migrate.js';
 import { sourceMigrations, squashStatusOf } from './migration-state.js';
@@ -93,8 +100,9 @@ export class Deployment {
       if (isSettled) throw error;
       return null;
     });
-    if (!plan || (!isSettled && (hasWork(plan) || plan.state.locked)))
-      plan = await planFor(session, await found.ask(), options.to);
+    const mustAsk = (planned: Plan): boolean =>
+      isConfirmed(found) ? needsEf(planned) : hasWork(planned) || planned.state.locked;
+    if (!plan || (!isSettled && mustAsk(plan))) plan = await planFor(session, await found.ask(), options.to);
     this.log(`${context.name}: connection from ${describeSource(plan.db.connection)}`);
     for (const warning of warningsOf(plan)) session.warnings.add(warning);
     return plan;
@@ -125,15 +133,14 @@ export class Deployment {
   async carryOut(planned: Plan): Promise<ContextDeployment> {
     const { session, options } = this;
     const { db, apply, revert } = planned;
-    const { context, connection, database } = db;
+    const { context, connection } = db;
     const nothing: ContextDeployment = {
       ...summaryOf(context),
       connection: {
         source: connection.source,
         overrides: connection.overrides,
         knownFrom: db.knownFrom,
-        server: database?.server ?? null,
-        database: database?.name ?? null,
+        ...placeOf(db),
       },
       applied: [],
       reverted: [],

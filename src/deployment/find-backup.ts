@@ -3,7 +3,8 @@ import { EfcoreError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import type { DbContext } from '../workspace/context.js';
 import type { ContextDatabase } from './context-database.js';
-import { findDatabase, guessDatabase, usualDatabaseOf } from './find-database.js';
+import { findDatabase, usualDatabaseOf } from './find-database.js';
+import { guessDatabase } from './guess-database.js';
 import type { Session } from './session.js';
 
 const LIST = 'List them with: efcore restore --list';

@@ -3,7 +3,6 @@ import { undoing } from '../base/interrupt.js';
 import type { ResetOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
 import { dialectOf } from '../sql/providers.js';
-import { describeSource } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
 import { backUpDatabase, puttingBack } from './backups.js';
@@ -65,8 +64,9 @@ export async function confirmByName(
   const { server, provider, name } = database;
   // Nobody is asked to confirm a guess.
   if (yes || host.ask) for (const each of dbs) await Promise.all([each.ask(), confirmWithApp(each)]);
-  log(`Server:   ${server} (${provider})\nDatabase: ${name}, from ${describeSource(connection)}`);
+  log(`Server:   ${server} (${provider})\nDatabase: ${name}, from ${connection.source}`);
   log(`Contexts: ${dbs.map(({ context }) => context.name).join(', ')}`);
+  if (connection.overrides) log('That connection overrides the app.');
   if (yes) return;
   if (!host.ask) throw needsYes(`This drops ${describeAddress(database)}.`);
   const typed = await host.ask(`Type the database's name, ${name}, to drop it`);

@@ -36,10 +36,15 @@ export function ownConnection(answer: AppAnswer): string | null {
         { key: 'Database', value: address?.databaseName ?? '' },
       ];
   const text = address ? formatConnectionString(parts) : (connection ?? '');
-  const isUsable = isFile
-    ? databaseIn(provider, text, '') !== null
-    : parseConnectionString(text).some(({ value }) => value !== '');
-  return isUsable ? text : null;
+  if (databaseIn(provider, text, '')) return text;
+  // A server's connection that efcore cannot read may still serve the app, unless it is a placeholder with no server or user.
+  const names =
+    provider === null
+      ? /./
+      : /^(server|data ?source|user ?id|uid|integrated ?security|trusted_connection|authentication)$/i;
+  return !isFile && parseConnectionString(text).some(({ key, value }) => names.test(key) && value !== '')
+    ? text
+    : null;
 }
 
 const valuesIn = (connection: string): string[] =>

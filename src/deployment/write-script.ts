@@ -16,7 +16,7 @@ import { versionOf } from '../workspace/version.js';
 import { writeAll } from '../workspace/write-files.js';
 import { backUpFiles } from './backups.js';
 import { rangesOf } from './dry-run.js';
-import { askApp } from './find-database.js';
+import { askApp } from './ask-app.js';
 import { resolveMigration, sourceMigrations } from './migration-state.js';
 import { releaseOf } from './release.js';
 import type { Release } from './release.js';

@@ -61,7 +61,7 @@ export class Builds {
     const key = JSON.stringify([project.file ?? project.folder, wanted]);
     return getOrAdd(this.builds, key, async () => {
       await this.lock();
-      if (this.usesLastBuild) return this.lastBuild(project, await this.variantOf(project, wanted));
+      if (this.usesLastBuild) return this.lastBuild(project, wanted);
       this.log(`Building ${project.file ?? project.folder}`);
       return this.queue(async () => {
         const variant = this.restored.get(key);
@@ -69,6 +69,8 @@ export class Builds {
           return { project, variant, properties: await runMsbuild(this.root, project, variant, 'build') };
         const built = await this.firstBuild(project, wanted);
         this.restored.set(key, built.variant);
+        const output = this.outputKey(project, wanted);
+        if (output) this.cache.set(output, { variant: built.variant, properties: built.properties });
         return built;
       });
     });
@@ -103,8 +105,25 @@ export class Builds {
     )?.();
   }
 
-  private async lastBuild(project: Project, variant: Variant): Promise<Built> {
-    const properties = await runMsbuild(this.root, project, variant, 'evaluate');
+  /** What MSBuild said of a project's output holds while all that it read is known, and unchanged. */
+  private outputKey(project: Project, wanted: Variant): unknown[] | null {
+    const file = join(this.root, project.file ?? '');
+    const state = restoreState(file);
+    return state === null ? null : ['output', file, wanted, state];
+  }
+
+  private async lastBuild(project: Project, wanted: Variant): Promise<Built> {
+    const key = this.outputKey(project, wanted);
+    const known = key && (this.cache.get(key) as Omit<Built, 'project'> | undefined);
+    if (
+      known?.properties &&
+      [known.properties.TargetPath, known.properties.MSBuildExtensionsPath].every(existsSync)
+    )
+      return { ...known, project };
+    const first = await runMsbuild(this.root, project, { ...wanted, framework: null }, 'evaluate');
+    const variant = await this.variantIn(first, project, wanted);
+    const properties =
+      variant.framework === null ? first : await runMsbuild(this.root, project, variant, 'evaluate');
     if (!properties || existsSync(properties.TargetPath)) return { project, variant, properties };
     throw new EfcoreError(
       'build-failed',
@@ -119,11 +138,15 @@ export class Builds {
       const built = await this.restoreAndBuild(project, wanted);
       if (built.properties?.TargetPath !== '') return built;
     }
-    return this.restoreAndBuild(project, await this.variantOf(project, wanted));
+    const properties = await runMsbuild(this.root, project, { ...wanted, framework: null }, 'evaluate');
+    return this.restoreAndBuild(project, await this.variantIn(properties, project, wanted));
   }
 
-  private async variantOf(project: Project, wanted: Variant): Promise<Variant> {
-    const properties = await runMsbuild(this.root, project, { ...wanted, framework: null }, 'evaluate');
+  private async variantIn(
+    properties: Properties | null,
+    project: Project,
+    wanted: Variant,
+  ): Promise<Variant> {
     if (!properties) return wanted;
     const frameworks = frameworksIn(properties);
     const asked = wanted.framework;

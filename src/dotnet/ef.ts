@@ -1,12 +1,14 @@
 import type { TableName } from '../sql/names.js';
-import type { AppSetting } from './host-protocol.js';
+import type { AppSetting, Place } from './host-protocol.js';
 
 /** What the app says of a context. */
 export interface AppAnswer {
   readonly providerName: string;
   /** The context's own connection string. `dotnet ef` gives only the `address` in it. */
   readonly connection: string | null;
-  readonly address: { readonly dataSource: string; readonly databaseName: string } | null;
+  readonly address: Place | null;
+  /** Of the connection in use. It is only shown, for a provider whose connection strings efcore cannot read. */
+  readonly place: Place | null;
   readonly historyTable: TableName;
   /** The assembly in which it looks for migrations, when that is not their project's. */
   readonly otherAssembly: string | null;

@@ -9,10 +9,17 @@ export interface AppSetting {
   readonly source: string | null;
 }
 
+/** Where a connection leads, in its provider's words. */
+export interface Place {
+  readonly dataSource: string;
+  readonly databaseName: string;
+}
+
 export interface Facts {
   readonly provider: string;
   /** The context's own, from before any other was put in its place. */
   readonly connection: string | null;
+  readonly place: Place | null;
   readonly historyTable: string;
   readonly historySchema: string | null;
   readonly migrationsAssembly: string;

@@ -39,6 +39,7 @@ export class HostedEf implements Ef {
       providerName: provider,
       connection,
       address: null,
+      place: result.place && { ...result.place, dataSource: this.redact(result.place.dataSource, result) },
       historyTable: { schema: historySchema, name: historyTable },
       otherAssembly: isOwn ? null : migrationsAssembly,
       byFactory: log.some(({ level }) => level === 'verbose'),

@@ -15,8 +15,8 @@ export function dotnetVariables(): Record<string, string> {
   return {
     DOTNET_NOLOGO: '1',
     DOTNET_CLI_UI_LANGUAGE: 'en',
-    // Build nodes that outlive the command would hold its output pipes open.
-    MSBUILDDISABLENODEREUSE: '1',
+    // Build nodes would outlive the command.
+    MSBUILDDISABLENODEREUSE: process.env.MSBUILDDISABLENODEREUSE ?? '1',
     // dotnet-ef, or the app, may be built for an older runtime than the one that is installed.
     DOTNET_ROLL_FORWARD: process.env.DOTNET_ROLL_FORWARD ?? 'Major',
   };

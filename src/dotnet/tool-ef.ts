@@ -41,6 +41,7 @@ export class ToolEf implements Ef {
       providerName: field('providerName'),
       connection: null,
       address: { dataSource: field('dataSource'), databaseName: field('databaseName') },
+      place: null,
       historyTable: { schema, name },
       otherAssembly: isOwn ? null : assembly,
       byFactory: output.includes('Using DbContext factory'),

@@ -10,7 +10,7 @@ import type { Inspected } from '../database/inspect.js';
 import { databaseOf } from '../database/open.js';
 import { noConnection } from '../deployment/context-database.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
-import { askApp } from '../deployment/find-database.js';
+import { askApp } from '../deployment/ask-app.js';
 import { refuseProductionDatabase } from '../deployment/production.js';
 import type { Session } from '../deployment/session.js';
 import { dialectOf } from '../sql/providers.js';

@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
@@ -30,6 +31,7 @@ internal static class Facts
                 ?? HistoryRepository.DefaultTableName,
             ["historySchema"] = isUsual ? Property(history, "TableSchema") as string : relational.MigrationsHistoryTableSchema,
             ["migrationsAssembly"] = context.GetService<IMigrationsAssembly>().Assembly.GetName().Name,
+            ["place"] = PlaceOf(context),
             ["seeds"] = Property(core, "Seeder") is not null,
             ["seedsAsync"] = Property(core, "AsyncSeeder") is not null,
             ["settings"] = new JsonArray([.. SettingsOf(configuration, sources)]),
@@ -51,6 +53,20 @@ internal static class Facts
             if (type.GetProperty(name, declared) is { } property) return property.GetValue(owner);
         }
         return null;
+    }
+
+    private static JsonObject? PlaceOf(DbContext context)
+    {
+        try
+        {
+            var connection = context.Database.GetDbConnection();
+            return new JsonObject { ["dataSource"] = connection.DataSource ?? "", ["databaseName"] = connection.Database ?? "" };
+        }
+        catch (Exception)
+        {
+            // With no connection string, or a bad one, the request that connects reports why.
+            return null;
+        }
     }
 
     /// <summary>The settings that could be connection strings, each with the source that has the last word on it.</summary>

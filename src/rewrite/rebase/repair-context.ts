@@ -7,7 +7,7 @@ import { listOf, sameText } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { contentsOnDisk } from '../../deployment/backups.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
-import { findDatabase } from '../../deployment/find-database.js';
+import { findDatabase, findWithoutBuild } from '../../deployment/find-database.js';
 import { LAST_MIGRATION, withStamp } from '../../model/stamps.js';
 import { draftMigration } from '../draft.js';
 import { localState, rollbackOf } from '../local-database.js';
@@ -135,7 +135,13 @@ export class ContextRepair {
 
   /** Not before {@link join}: finding it may take a build. */
   database(): Promise<ContextDatabase> {
-    return (this.found ??= findDatabase(this.rewrite.session, this.plan.context, this.options.connection));
+    const { rewrite, plan, options } = this;
+    const builds = rewrite.session.workspace.config.validation.requireBuildSuccess || !options.keepMigrations;
+    return (this.found ??= (builds ? findDatabase : findWithoutBuild)(
+      rewrite.session,
+      plan.context,
+      options.connection,
+    ));
   }
 
   private unsettled(cause: string): EfcoreError {

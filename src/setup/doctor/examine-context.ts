@@ -1,9 +1,10 @@
 import { EfcoreError } from '../../base/errors.js';
 import { joinPath, shownPath } from '../../base/paths.js';
 import { plural, sameText } from '../../base/text.js';
-import { describeDatabase } from '../../deployment/context-database.js';
+import { describeDatabase, placeOf } from '../../deployment/context-database.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
-import { askApp, guessDatabase } from '../../deployment/find-database.js';
+import { askApp } from '../../deployment/ask-app.js';
+import { guessDatabase } from '../../deployment/guess-database.js';
 import { readState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { qualifiedName } from '../../model/model.js';
@@ -52,13 +53,13 @@ const UNKNOWN: ContextFacts = {
   historyTable: null,
 };
 
-function factsOf({ context, answer, connection, database, historyTable }: ContextDatabase): ContextFacts {
+function factsOf(db: ContextDatabase): ContextFacts {
+  const { context, answer, connection, historyTable } = db;
   return {
     provider: context.provider ?? (answer instanceof EfcoreError ? null : answer.providerName),
     setting: connection.key,
     source: connection.value === null ? null : connection.source,
-    server: database?.server ?? null,
-    database: database?.name ?? null,
+    ...placeOf(db),
     historyTable: historyTable && qualifiedName(historyTable),
   };
 }
