@@ -1,6 +1,6 @@
 // Times the database commands beside the dotnet ef commands that they replace, on the example workspace.
 //
-//   npm run build && node bench/databases.mjs [tenants]
+//   npm run build && node bench/databases.mjs [tenants] [--only-tenants]
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,7 +9,7 @@ import { execa, execaSync } from 'execa';
 import { commit } from '../examples/scratch.mjs';
 import { BIN, report, scratchFolder, seconds } from './measure.mjs';
 
-const REPEATS = 5;
+const REPEATS = 7;
 const tenantCount = Number(process.argv[2] ?? 50);
 const cwd = scratchFolder();
 const run = (program, ...args) => execaSync(program, args, { cwd });
@@ -19,6 +19,7 @@ const ef = (...args) =>
 
 /** The two take turns, so that a slow spell of the machine meets both. */
 function compare(ourName, ours, theirName, theirs, before) {
+  if (process.argv.includes('--only-tenants')) return;
   const pairs = Array.from({ length: REPEATS }, () => [ours, theirs].map((work) => seconds(work, 1, before)));
   const median = (side) => pairs.map((pair) => pair[side]).sort((a, b) => a - b)[REPEATS >> 1];
   report(ourName, median(0), theirName, median(1));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { formatConnectionString, parseConnectionString } from '../base/connection-string';
 import { withoutSecrets } from '../base/secrets';
-import { likeness, withSecretsOf } from './same-connection';
+import { likeness, ownConnection, withSecretsOf } from './same-connection';
 
 const answer = (connection, providerName = 'Npgsql', address = null) =>
   ({ connection, providerName, address }) as never;
@@ -25,6 +25,17 @@ it('knows a connection in any spelling, and puts its password back', () => {
     }),
     { seed: 11 },
   );
+});
+
+it.each([
+  ['Database=none;Allow User Variables=True', 'Pomelo.MySql', false],
+  ['Database=shop;User Id=me', 'Pomelo.MySql', true],
+  ['Database=none', 'Npgsql', false],
+  ['Server=.;Integrated Security=true', 'SqlServer', true],
+  ['Data Source=:memory:', 'Sqlite', false],
+  ['Alias=shop', 'Oracle', true],
+])('tells whether %s is a connection or a placeholder', (connection, provider, isReal) => {
+  expect(ownConnection(answer(connection, provider))).toBe(isReal ? connection : null);
 });
 
 it('tells two schemas of one database apart, and knows an address with no port', () => {

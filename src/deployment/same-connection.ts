@@ -1,6 +1,7 @@
 /** Comparing connection strings, which providers respell and strip of their passwords. */
 import { isAbsolute, join } from 'node:path';
 import { formatConnectionString, parseConnectionString } from '../base/connection-string.js';
+import type { ConnectionPart } from '../base/connection-string.js';
 import { EfcoreError } from '../base/errors.js';
 import { hasSecret, isSecretKey } from '../base/secrets.js';
 import type { Database } from '../database/database.js';
@@ -36,15 +37,12 @@ export function ownConnection(answer: AppAnswer): string | null {
         { key: 'Database', value: address?.databaseName ?? '' },
       ];
   const text = address ? formatConnectionString(parts) : (connection ?? '');
-  if (databaseIn(provider, text, '')) return text;
-  // A server's connection that efcore cannot read may still serve the app, unless it is a placeholder with no server or user.
-  const names =
-    provider === null
-      ? /./
-      : /^(server|data ?source|user ?id|uid|integrated ?security|trusted_connection|authentication)$/i;
-  return !isFile && parseConnectionString(text).some(({ key, value }) => names.test(key) && value !== '')
-    ? text
-    : null;
+  if (isFile) return databaseIn(provider, text, '') ? text : null;
+  // One that names neither a server nor a user is a placeholder, although a provider may take it to mean localhost.
+  const names = provider === null ? /./ : /host|server|source|addr|user|uid|security|trusted|authentication/i;
+  const isNamed = ({ key, value }: ConnectionPart): boolean =>
+    names.test(key) && !/^(allow|trust ?server)/i.test(key) && value !== '';
+  return parseConnectionString(text).some(isNamed) ? text : null;
 }
 
 const valuesIn = (connection: string): string[] =>
