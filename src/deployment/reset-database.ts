@@ -9,6 +9,7 @@ import { backUpDatabase, puttingBack } from './backups.js';
 import { confirmWithApp, withDatabaseLock } from './context-database.js';
 import type { ContextDatabase, LocatedDatabase } from './context-database.js';
 import { refuseProductionDatabase } from './production.js';
+import { databaseIn, ownConnection } from './same-connection.js';
 import { chooseSeeders } from './seeding.js';
 import type { Seeder } from './seeding.js';
 import { needsYes } from './session.js';
@@ -37,12 +38,18 @@ export function refuseUnsafe(session: Session, db: LocatedDatabase, { allowRemot
 
 /** A driver drops by name, and the host through the context. `dotnet ef` drops whatever the app picks, so that must be the one shown. */
 async function dropperOf(session: Session, db: LocatedDatabase): Promise<() => Promise<void>> {
-  const { database, access, historyTable, reachesApp } = db;
+  const { database, access, historyTable, reachesApp, answer } = db;
   const { driver } = database;
   // A database whose history cannot be read may be just the one to reset.
   const read = await access.history(historyTable).catch(() => null);
   if (driver && (read === null || read.fallback === null)) return driver.drop;
-  if (!reachesApp && !(await session.toolchain.ef(db)).sql) {
+  // `reachesApp` overlooks a port that dotnet ef leaves out, which is too loose for a drop.
+  const own = answer instanceof EfcoreError ? null : ownConnection(answer);
+  const isOwn =
+    reachesApp &&
+    (dialectOf(database.provider).isFile ||
+      databaseIn(database.provider, own ?? '', '')?.identity === database.identity);
+  if (!isOwn && !(await session.toolchain.ef(db)).sql) {
     throw new EfcoreError(
       'refused',
       `Only dotnet ef can drop ${describeAddress(database)}, and the app's own code would have it drop another database.`,
