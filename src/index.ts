@@ -73,7 +73,7 @@ export type { TenantDeployment } from './deployment/tenants.js';
 export type { ContextScript } from './deployment/write-script.js';
 export type { LintResult } from './lint/lint-workspace.js';
 export type { AcceptedFinding, Finding } from './lint/run-rules.js';
-export type { Check } from './rehearsal/chain-checks.js';
+export type { Check } from './rehearsal/check.js';
 export type { ContextRebase, RebaseSnapshotResult } from './rewrite/rebase/result.js';
 export type { ContextMigration, MigrationResult } from './rewrite/recreate/result.js';
 export type { CarriedStatement } from './rewrite/replacement.js';

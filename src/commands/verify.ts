@@ -7,7 +7,7 @@ import { contextsMeant, selectDatabases } from '../deployment/select-databases.j
 import { withSession } from '../deployment/session.js';
 import { contextsInDatabase, earlierContexts } from '../deployment/shared-database.js';
 import { checkChain } from '../rehearsal/chain-checks.js';
-import type { Check } from '../rehearsal/chain-checks.js';
+import type { Check } from '../rehearsal/check.js';
 import { checkDrift } from '../rehearsal/drift.js';
 import { ownMigrations } from '../rehearsal/own-migrations.js';
 import { summaryOf } from '../workspace/context.js';

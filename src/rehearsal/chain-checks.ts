@@ -1,39 +1,16 @@
-import type { Change } from '../analysis/changes.js';
-import { diffSchemas, isLeftDefault, withoutContents } from '../analysis/schema-diff.js';
-import type { SchemaDifference } from '../analysis/schema-diff.js';
-import { isByRawSql } from '../analysis/squash/raw-sql.js';
+import { diffSchemas, isLeftDefault } from '../analysis/schema-diff.js';
 import { EfcoreError } from '../base/errors.js';
-import { listOf } from '../base/text.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { readSchema } from '../database/inspect.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
-import { sourceMigrations } from '../deployment/migration-state.js';
-import { operationsById } from '../deployment/scripts.js';
 import type { Session } from '../deployment/session.js';
-import { pathOfObject } from '../model/database-schema.js';
 import type { SchemaObject } from '../model/database-schema.js';
-import { statementsOf } from '../sql/script.js';
+import { checkOf } from './check.js';
+import type { Check } from './check.js';
+import { migrateEarlier } from './migrate-earlier.js';
 import { withScratchDatabase } from './scratch-database.js';
 import type { ScratchDatabase } from './scratch-database.js';
-
-export interface Check {
-  readonly name: 'applies' | 'model' | 'snapshot' | 'reversible' | 'drift';
-  /** Null when it could not be made, or there was nothing to check. */
-  readonly ok: boolean | null;
-  readonly message: string;
-  /** From what should be there to what is. */
-  readonly changes: readonly Change[];
-}
-
-export function checkOf(
-  name: Check['name'],
-  differences: readonly SchemaDifference[],
-  passed: string,
-  failed: string,
-): Check {
-  const changes = withoutContents(differences).map(({ change }) => change);
-  return { name, ok: changes.length === 0, message: changes.length === 0 ? passed : failed, changes };
-}
+import { matchesSnapshot } from './snapshot-check.js';
 
 const plain = (name: Check['name'], ok: boolean | null, message: string): Check => ({
   name,
@@ -55,19 +32,6 @@ async function attempt(
   } catch (error) {
     if (error instanceof EfcoreError && error.code === 'ef-failed') return error.message;
     throw error;
-  }
-}
-
-/** A context may point at the tables of those before it in its database. */
-export async function migrateEarlier(
-  session: Session,
-  scratch: ScratchDatabase,
-  earlier: readonly ContextDatabase[],
-): Promise<void> {
-  for (const { context } of earlier) {
-    const last = (await sourceMigrations(session, context)).at(-1)?.id;
-    if (last !== undefined)
-      await (await session.toolchain.ef(await scratch.contextDatabaseOf(context))).update(last);
   }
 }
 
@@ -100,51 +64,6 @@ async function reversible(
       );
   }
   return plain('reversible', true, "The branch's migrations go down and up again.");
-}
-
-async function matchesSnapshot(
-  session: Session,
-  db: ContextDatabase,
-  earlier: readonly ContextDatabase[],
-  migrated: readonly SchemaObject[],
-  options: ScratchOptions,
-): Promise<Check> {
-  const { context } = db;
-  const modelled = await withScratchDatabase(session, db, options, async (scratch) => {
-    await migrateEarlier(session, scratch, earlier);
-    await scratch.driver.runBatches(
-      statementsOf(
-        await (await session.toolchain.ef(await scratch.contextDatabaseOf(context))).createScript(),
-        scratch.provider,
-      ),
-      false,
-    );
-    return readSchema(scratch);
-  });
-  const isRaw = isByRawSql([...(await operationsById(session, context)).values()].flat(), context.provider);
-  const all = withoutContents(diffSchemas(modelled, migrated));
-  const left = all
-    .filter(({ before, after }) => isLeftDefault(after, before))
-    .flatMap(({ after }) => (after ? pathOfObject(after) : []));
-  if (left.length > 0)
-    session.warnings.add(
-      `${context.name}: EF Core left a default, which the model lacks, on ${listOf(left, 6)}.`,
-    );
-  // What a model cannot hold, or raw SQL added, is no fault of the snapshot's.
-  const isBeyondModel = ({ before, after }: SchemaDifference): boolean =>
-    !before &&
-    after !== null &&
-    (!/^(table|column|index|key|foreign-key|check-constraint|sequence)$/.test(after.subject) ||
-      isRaw(after.name ?? after.table ?? ''));
-  const differences = all.filter(
-    (difference) => !isLeftDefault(difference.after, difference.before) && !isBeyondModel(difference),
-  );
-  return checkOf(
-    'snapshot',
-    differences,
-    'The schema that they make matches the snapshot.',
-    'The schema that they make differs from the snapshot.',
-  );
 }
 
 /** `own` are the ids of the branch's own migrations. */

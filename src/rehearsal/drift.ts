@@ -12,8 +12,8 @@ import type { Session } from '../deployment/session.js';
 import { squashesOf } from '../deployment/squashes.js';
 import { pathOfObject } from '../model/database-schema.js';
 import { statementsOf } from '../sql/script.js';
-import { checkOf } from './chain-checks.js';
-import type { Check } from './chain-checks.js';
+import { checkOf } from './check.js';
+import type { Check } from './check.js';
 import { withScratchDatabase } from './scratch-database.js';
 import type { ScratchDatabase } from './scratch-database.js';
 
