@@ -20,7 +20,7 @@ export function entryOf(
   const [codePath, designerPath] = [`${id}.cs`, `${id}.Designer.cs`];
   const code = async () => {
     const migration = await readMigration(text);
-    return { path: codePath, text, migration, account: accountOf(migration.up, provider) };
+    return { path: codePath, text, parts: [], migration, account: accountOf(migration.up, provider) };
   };
   return {
     id,

@@ -15,7 +15,12 @@ export interface ChainEntry {
   /** Whether one of its files has the attributes by which EF Core finds it. */
   readonly isDeclared: boolean;
   readonly code: () => Promise<
-    (SourceText & { readonly migration: Migration; readonly account: Account }) | null
+    | (SourceText & {
+        readonly migration: Migration;
+        readonly account: Account;
+        readonly parts: readonly SourceText[];
+      })
+    | null
   >;
   readonly designer: () => Promise<Model | null>;
 }

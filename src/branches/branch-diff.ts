@@ -10,6 +10,7 @@ import { EfcoreError } from '../base/errors.js';
 import type { StoredFile } from '../git/checkouts.js';
 import type { Model } from '../model/model.js';
 import type { Provider } from '../sql/providers.js';
+import { codeKeyOf } from './cached-reader.js';
 import type { CachedReader } from './cached-reader.js';
 import { holds } from './locate-context.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
@@ -39,10 +40,10 @@ export class BranchDiffer {
   }
 
   /** A migration that cannot be read may do anything, which is what an empty account says. */
-  accountOf({ code }: StoredMigration): Promise<Account> {
-    return getOrAdd(this.accounts, code?.id ?? '', async () => {
+  accountOf({ code, parts }: StoredMigration): Promise<Account> {
+    return getOrAdd(this.accounts, codeKeyOf({ code, parts }), async () => {
       try {
-        return accountOf(code ? (await this.reader.migrationOf(code)).up : [], this.provider);
+        return accountOf(code ? (await this.reader.migrationOf(code, parts)).up : [], this.provider);
       } catch (error) {
         if (error instanceof EfcoreError && error.code === 'unreadable-file')
           return accountOf([], this.provider);

@@ -2,9 +2,11 @@ import { createHash } from 'node:crypto';
 import { getOrAdd } from '../base/collections.js';
 import { decode } from '../base/text.js';
 import type { StoredFile } from '../git/checkouts.js';
+import type { MigrationFiles } from '../model/migration/catalog.js';
 import { isSnapshotName } from '../model/migration/file-names.js';
 import type { Migration } from '../model/migration/operations.js';
 import { readMigration } from '../model/migration/read-migration.js';
+import type { MigrationPart } from '../model/migration/read-migration.js';
 import { EMPTY_MODEL } from '../model/model.js';
 import type { Model } from '../model/model.js';
 import type { BlockCache } from '../model/snapshot/block-cache.js';
@@ -13,6 +15,16 @@ import { Cache, digestOf } from '../workspace/cache.js';
 
 export async function textOf(file: StoredFile): Promise<string> {
   return decode(await file.read()).text;
+}
+
+/** As `readMigration` takes them. */
+export function textsOfParts(parts: readonly StoredFile[]): Promise<MigrationPart[]> {
+  return Promise.all(parts.map(async (part) => ({ file: part.path, text: await textOf(part) })));
+}
+
+/** Equal for migrations whose steps are in the same files. */
+export function codeKeyOf({ code, parts }: Pick<MigrationFiles<StoredFile>, 'code' | 'parts'>): string {
+  return [code?.id, ...parts.flatMap(({ path, id }) => [path, id])].join('\0');
 }
 
 /** A hook reads a few files and gains most by not starting the parser. A scan of hundreds would only fill the disk. */
@@ -53,10 +65,13 @@ export class CachedReader {
     return file && getOrAdd(this.hashes, file.id, async () => shortHash(await textOf(file)));
   }
 
-  migrationOf(file: StoredFile, label = ''): Promise<Migration> {
-    const read = (text: string): Promise<Migration> => readMigration(text, { file: label + file.path });
-    return getOrAdd(this.migrations, file.id, () =>
-      this.through('migration', this.migrations.size, file, read, hasSecretSteps),
+  migrationOf(file: StoredFile, parts: readonly StoredFile[]): Promise<Migration> {
+    const read = async (text: string): Promise<Migration> =>
+      readMigration(text, { file: file.path, parts: await textsOfParts(parts) });
+    return getOrAdd(this.migrations, codeKeyOf({ code: file, parts }), async () =>
+      parts.length > 0
+        ? read(await textOf(file))
+        : this.through('migration', this.migrations.size, file, read, hasSecretSteps),
     );
   }
 

@@ -6,7 +6,7 @@ import { isShallow } from '../git/worktrees.js';
 import { digestOf } from '../workspace/cache.js';
 import { summaryOf } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { isHistoryFile } from './git-history.js';
+import { historyFilesOf } from './git-history.js';
 
 /** Everything that a comparison of branches depends on, apart from the time. */
 async function fingerprintOfBranches({
@@ -19,7 +19,9 @@ async function fingerprintOfBranches({
 }: Workspace): Promise<string> {
   const [refs, worktrees] = await Promise.all([repository.refs(), repository.worktrees()]);
   const files = await Promise.all(
-    worktrees.map(async ({ path }) => fingerprintOf(path, await repository.listing(path), isHistoryFile)),
+    worktrees.map(async ({ path }) =>
+      fingerprintOf(path, await repository.listing(path), historyFilesOf({ contexts })),
+    ),
   );
   return digestOf(
     JSON.stringify([

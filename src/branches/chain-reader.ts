@@ -25,21 +25,28 @@ export class ChainReader {
     private readonly provider: Provider | null,
   ) {}
 
-  entryOf({ id, code, designer, declared }: StoredMigration): ChainEntry {
+  entryOf({ id, code, designer, parts, declared }: StoredMigration): ChainEntry {
     return {
       id,
       codePath: code?.path ?? null,
       designerPath: designer?.path ?? null,
       isDeclared: declared,
-      code: this.reading(code, async (file) => {
-        const migration = await this.reader.migrationOf(file);
-        return {
-          path: file.path,
-          migration,
-          account: accountOf(migration.up, this.provider),
-          text: await textOf(file),
-        };
-      }),
+      code: this.reading(
+        code,
+        async (file) => {
+          const migration = await this.reader.migrationOf(file, parts);
+          return {
+            path: file.path,
+            migration,
+            account: accountOf(migration.up, this.provider),
+            text: await textOf(file),
+            parts: await Promise.all(
+              parts.map(async (part) => ({ path: part.path, text: await textOf(part) })),
+            ),
+          };
+        },
+        parts,
+      ),
       designer: this.reading(designer, (file) => this.reader.modelOf(file)),
     };
   }
@@ -55,6 +62,7 @@ export class ChainReader {
   private reading<T>(
     file: StoredFile | undefined,
     read: (file: StoredFile) => Promise<T>,
+    parts: readonly StoredFile[] = [],
   ): () => Promise<T | null> {
     return once(async () => {
       if (!file) return null;
@@ -62,9 +70,12 @@ export class ChainReader {
         return await read(file);
       } catch (error) {
         if (!(error instanceof EfcoreError) || error.code !== 'unreadable-file') throw error;
-        const line = conflictLineIn(await textOf(file));
-        if (line === null) this.failures.set(file.path, error);
-        else this.markers.set(file.path, line);
+        const files = [file, ...parts];
+        for (const one of files) {
+          const line = conflictLineIn(await textOf(one));
+          if (line !== null) this.markers.set(one.path, line);
+        }
+        if (!files.some(({ path }) => this.markers.has(path))) this.failures.set(file.path, error);
         return null;
       }
     });

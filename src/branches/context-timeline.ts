@@ -8,11 +8,13 @@ import type { GitHistory } from './git-history.js';
 import { ContextLocator, holds, NO_STATE } from './locate-context.js';
 import type { ContextState, StoredMigration } from './locate-context.js';
 
+type StoredCode = Pick<StoredMigration, 'code' | 'parts'>;
+
 /** One context's files through the history of a repository. It parses none of them. */
 export class ContextTimeline {
   readonly locator: ContextLocator;
   private readonly states = new Map<string, Promise<ContextState>>();
-  private published: Promise<ReadonlyMap<string, StoredFile | undefined>> | undefined;
+  private published: Promise<ReadonlyMap<string, StoredCode>> | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -63,26 +65,29 @@ export class ContextTimeline {
     );
   }
 
-  /** The file of each by id, as the target has it if it does. */
-  publishedMigrations(): Promise<ReadonlyMap<string, StoredFile | undefined>> {
+  /** The code of each by id, as the target has it if it does. */
+  publishedMigrations(): Promise<ReadonlyMap<string, StoredCode>> {
     return (this.published ??= this.readPublished());
   }
 
-  private async readPublished(): Promise<ReadonlyMap<string, StoredFile | undefined>> {
+  private async readPublished(): Promise<ReadonlyMap<string, StoredCode>> {
     const { publishing, target, checkouts } = this.history;
-    const filesIn = (states: readonly ContextState[]): Map<string, StoredFile | undefined> =>
+    const filesIn = (states: readonly ContextState[]): Map<string, StoredCode> =>
       new Map(
         unique(states.map(({ migrations }) => migrations)).flatMap((migrations) =>
-          [...migrations.values()].map(({ id, code }) => [id, code] as const),
+          [...migrations.values()].map(({ id, code, parts }) => [id, { code, parts }] as const),
         ),
       );
     // Years of release tags change seldom, and take long to read.
     const key = ['published', summaryOf(this.context), publishing];
-    const known = this.workspace.cache.get(key) as [string, StoredFile | null][] | undefined;
+    const known = this.workspace.cache.get(key) as [string, StoredCode][] | undefined;
     const released = known ?? [...filesIn(await Promise.all(publishing.map(this.stateAt)))];
     if (!known && publishing.length > 0) this.workspace.cache.set(key, released);
+    const opened = ({ path, id }: StoredFile): StoredFile => checkouts.blob(path, id);
     return new Map([
-      ...released.map(([id, file]) => [id, file ? checkouts.blob(file.path, file.id) : undefined] as const),
+      ...released.map(
+        ([id, { code, parts }]) => [id, { code: code && opened(code), parts: parts.map(opened) }] as const,
+      ),
       ...filesIn([await this.stateAt(target.commit)]),
     ]);
   }

@@ -1,6 +1,6 @@
 import { isPresent, unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
-import { joinPath } from '../base/paths.js';
+import { isWithin, joinPath } from '../base/paths.js';
 import { didYouMean } from '../base/suggest.js';
 import { listBranches, newestRefs, shortRef } from '../git/branches.js';
 import type { Branch } from '../git/branches.js';
@@ -158,10 +158,16 @@ export async function readGitHistory(
 }
 
 /** The files that a comparison of branches looks at. */
-export function isHistoryFile(path: string): boolean {
-  return (
-    (mayBeMigrationFile(path) || isProjectFileName(path) || recordInName(path) !== null) && isSourcePath(path)
+export function historyFilesOf({ contexts }: Pick<Workspace, 'contexts'>): (path: string) => boolean {
+  // A part of a migration may have any name, and its folder too.
+  const folders = unique(contexts.map(({ migrationsFolder }) => migrationsFolder)).filter(
+    (folder) => !mayBeMigrationFile(`${folder}/Any.cs`),
   );
+  const mayBePart = (path: string): boolean =>
+    folders.some((folder) => isWithin(path, folder)) && /\.cs$/i.test(path);
+  return (path) =>
+    (mayBeMigrationFile(path) || isProjectFileName(path) || recordInName(path) !== null || mayBePart(path)) &&
+    isSourcePath(path);
 }
 
 export async function withCheckouts<T>(workspace: Workspace, use: (store: Store) => Promise<T>): Promise<T> {
@@ -175,7 +181,10 @@ export async function withCheckouts<T>(workspace: Workspace, use: (store: Store)
   const objects = new ObjectReader(workspace.root, gitEnvironment());
   const headers = new HeaderCache(workspace.cache);
   try {
-    return await use({ checkouts: new Checkouts(workspace.repository, objects, isHistoryFile), headers });
+    return await use({
+      checkouts: new Checkouts(workspace.repository, objects, historyFilesOf(workspace)),
+      headers,
+    });
   } finally {
     objects.close();
     headers.save();

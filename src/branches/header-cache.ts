@@ -29,10 +29,11 @@ export class HeaderCache {
           namespaces: [],
         });
         const short = read(USUAL_HEADER_BYTES);
-        const header =
-          short.context !== null && (short.isSnapshot || short.migrationId !== null)
-            ? short
-            : read(HEADER_BYTES);
+        const isEnough = ({ context, isSnapshot, migrationId, partialClasses }: Header): boolean =>
+          context !== null && (isSnapshot || (migrationId !== null && partialClasses.length > 0));
+        const long = isEnough(short) ? short : read(HEADER_BYTES);
+        // A file that a person wrote may declare a part of a migration anywhere.
+        const header = long.context !== null || bytes.length <= HEADER_BYTES ? long : read(bytes.length);
         if (file.isBlob) this.hasGrown = known.set(file.id, header).size > 0;
         return header;
       })

@@ -67,7 +67,10 @@ async function located(
   for (const migration of overlaps.length > 0 ? (diff?.added ?? []) : []) {
     const { steps } = await differ.accountOf(migration);
     for (const { operation, changes } of steps.filter((step) => isOfModel(step.operation))) {
-      const place = { file: migration.code?.path ?? '', line: operation.location.line };
+      const place = {
+        file: operation.location.file ?? migration.code?.path ?? '',
+        line: operation.location.line,
+      };
       for (const { table, name } of changes)
         for (const key of [keyOf(table), keyOf(table, name)]) getOrAdd(places, key, () => place);
     }

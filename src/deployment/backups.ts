@@ -8,6 +8,7 @@ import { listOf } from '../base/text.js';
 import type { DestructiveOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
 import type { Driver } from '../database/database.js';
+import { filesOfMigrations } from '../model/migration/catalog.js';
 import { sqlFileOf } from '../model/squash-record.js';
 import { describeContext } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
@@ -75,7 +76,7 @@ export function puttingBack(db: ContextDatabase, backup: Backup | null): Undo | 
 export async function migrationFilesOf(root: string, context: DbContext): Promise<string[]> {
   const migrations = await migrationsOnDisk(root, context);
   return [
-    ...migrations.flatMap(({ code, designer }) => [code?.path, designer?.path]),
+    ...filesOfMigrations(migrations),
     context.snapshot,
     ...recordsOnDisk(root, context).flatMap((path) => [path, sqlFileOf(path)]),
   ].filter(isPresent);

@@ -2,9 +2,8 @@ import { accountOf, accountOfSql } from '../analysis/account/account.js';
 import { describeLosses, describeSqlLosses } from '../analysis/account/losses.js';
 import { statementsIn } from '../analysis/squash/catch-up.js';
 import { compareText } from '../base/text.js';
-import { readMigration } from '../model/migration/read-migration.js';
 import { scriptOf } from '../sql/script.js';
-import { textReader } from '../workspace/files.js';
+import { readMigrationOnDisk } from '../workspace/migrations.js';
 import type { Plan } from './migrate.js';
 import { sourceMigrations } from './migration-state.js';
 import { efScript } from './scripts.js';
@@ -34,10 +33,10 @@ export async function destructiveSteps(
       if (description !== null) steps.push({ migration, file: null, line: null, description });
       continue;
     }
-    const file = source.find(({ id }) => id === migration)?.code?.path ?? null;
-    const text = file === null ? null : textReader(session.workspace.root)(file);
-    const read = text === null ? null : await readMigration(text).catch(() => null);
+    const files = source.find(({ id }) => id === migration);
+    const read = files && (await readMigrationOnDisk(session.workspace.root, files).catch(() => null));
     const operations = revert.includes(migration) ? read?.down : read?.up;
+    const file = operations?.[0]?.location.file ?? files?.code?.path ?? null;
     const losses = operations
       ? describeLosses(accountOf(operations, context.provider).steps)
       : [{ line: null, description: 'cannot be read here, so it may do anything' }];

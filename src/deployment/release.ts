@@ -57,9 +57,9 @@ export async function releaseOf(
     );
     const reader = new CachedReader();
     const steps = await Promise.all(
-      added.map(async ({ id, code }) => [
+      added.map(async ({ id, code, parts }) => [
         id,
-        code && (await reader.migrationOf(code)).up.map(({ text }) => text),
+        code && (await reader.migrationOf(code, parts)).up.map(({ text }) => text),
       ]),
     );
     return {

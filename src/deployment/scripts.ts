@@ -4,8 +4,8 @@ import type { Squash } from '../analysis/squash/catch-up.js';
 import { rawSqlIn } from '../analysis/squash/raw-sql.js';
 import { EfcoreError } from '../base/errors.js';
 import type { Binding } from '../dotnet/binding.js';
+import { codeFilesOf } from '../model/migration/catalog.js';
 import type { Operation } from '../model/migration/operations.js';
-import { readMigration } from '../model/migration/read-migration.js';
 import { historyOf } from '../model/squash-record.js';
 import { hasAnyOf } from '../sql/history-table.js';
 import { dialectOf } from '../sql/providers.js';
@@ -13,6 +13,7 @@ import { scriptOf, splitScript, withTerminators } from '../sql/script.js';
 import type { SplitScript } from '../sql/script.js';
 import type { DbContext } from '../workspace/context.js';
 import { textReader } from '../workspace/files.js';
+import { readMigrationOnDisk } from '../workspace/migrations.js';
 import { sourceMigrations } from './migration-state.js';
 import type { Session } from './session.js';
 import { squashesOf } from './squashes.js';
@@ -32,12 +33,14 @@ export async function operationsById(
     annotations: {},
   };
   const operations = new Map<string, readonly Operation[]>();
-  for (const { id, code } of await sourceMigrations(session, context)) {
-    const text = (code && read(code.path)) ?? '';
+  for (const migration of await sourceMigrations(session, context)) {
+    const text = codeFilesOf(migration)
+      .map(({ path }) => read(path) ?? '')
+      .join('');
     if (text === '' || only.test(text))
       operations.set(
-        id,
-        await readMigration(text).then(
+        migration.id,
+        await readMigrationOnDisk(session.workspace.root, migration).then(
           ({ up }) => up,
           () => [unknown],
         ),

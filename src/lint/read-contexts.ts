@@ -1,7 +1,7 @@
 import { isPresent, unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { authorshipOf, keepsToOne } from '../branches/authorship.js';
-import { CachedReader } from '../branches/cached-reader.js';
+import { CachedReader, codeKeyOf } from '../branches/cached-reader.js';
 import { ChainReader } from '../branches/chain-reader.js';
 import { ContextTimeline } from '../branches/context-timeline.js';
 import { findBranch, readGitHistory, withCheckouts } from '../branches/git-history.js';
@@ -40,7 +40,9 @@ interface View {
 }
 
 const filesOf = (migrations: readonly StoredMigration[], snapshot: StoredFile | null): StoredFile[] =>
-  [...migrations.flatMap(({ code, designer }) => [code, designer]), snapshot].filter(isPresent);
+  [...migrations.flatMap(({ code, designer, parts }) => [code, designer, ...parts]), snapshot].filter(
+    isPresent,
+  );
 
 async function branchFacts(
   { workspace }: View,
@@ -63,21 +65,20 @@ async function branchFacts(
       base.squashes.has(id) && !replaced.includes(id) ? [] : replaced,
     ),
   );
-  const present = new Map(migrations.map(({ id, code }) => [id, code?.id]));
+  const present = new Map(migrations.map((migration) => [migration.id, codeKeyOf(migration)]));
   // Against the merge base, so that the target's own later edits are not laid at this branch's door.
-  const known = new Map([
-    ...[...published].filter(([id]) => present.has(id)),
-    ...[...base.migrations].map(([id, { code }]) => [id, code] as const),
-  ]);
+  const known = new Map([...[...published].filter(([id]) => present.has(id)), ...base.migrations]);
   const rewritten = [...known]
-    .filter(
-      ([id, code]) =>
-        published.has(id) &&
+    .filter(([id, old]) => {
+      const latest = published.get(id);
+      return (
+        latest &&
         !squashed.has(id) &&
-        code &&
-        ![code.id, published.get(id)?.id].includes(present.get(id)),
-    )
-    .map(([id, code]) => ({ id, code, designer: undefined, declared: true }));
+        old.code &&
+        ![old, latest].map(codeKeyOf).includes(present.get(id) ?? '')
+      );
+    })
+    .map(([id, { code, parts }]) => ({ id, code, parts, designer: undefined, declared: true }));
   const facts: BranchFacts = {
     name: branch.name,
     target: history.target.name,

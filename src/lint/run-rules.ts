@@ -1,3 +1,4 @@
+import type { SourceText } from '../analysis/chain.js';
 import { rankOf } from '../analysis/level.js';
 import type { Level } from '../analysis/level.js';
 import { getOrAdd } from '../base/collections.js';
@@ -42,7 +43,9 @@ interface Located {
 
 const ANYWHERE = { first: 1, last: Infinity };
 
-async function migrationsOf(all: ContextInput): Promise<(MigrationInput & { path: string; text: string })[]> {
+async function migrationsOf(
+  all: ContextInput,
+): Promise<(MigrationInput & SourceText & { parts: readonly SourceText[] })[]> {
   const { entries, checked, context } = all;
   const { provider } = context;
   const subjects = [];
@@ -80,9 +83,10 @@ async function hitsOf(
   }
   const located: Located[] = [];
   for (const migration of migrations) {
-    const { path, text, entry } = migration;
+    const { entry, parts } = migration;
     for (const hit of await rule.check(migration)) {
       const span = hit.at?.location;
+      const { path, text } = parts.find((part) => part.path === span?.file) ?? migration;
       const lines =
         span && hasAcceptances(text) ? { first: span.line, last: lineAt(text, span.end) } : ANYWHERE;
       const place = { migration: entry.id, file: path, line: span?.line ?? migration.line };

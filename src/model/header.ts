@@ -3,6 +3,7 @@ import { dialectOf, providersWith } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
 import { STRING_LITERAL, withoutComments } from './csharp/lexical.js';
 import { stringValue } from './csharp/literals.js';
+import { partialClassesIn } from './csharp/partial-classes.js';
 
 /** What the top of a snapshot, Designer or migration says about itself. */
 export interface Header {
@@ -16,6 +17,8 @@ export interface Header {
   readonly defaultSchema: string | null;
   /** The namespaces that it imports, which tell two classes of one name apart. */
   readonly namespaces: readonly string[];
+  /** With their namespaces. */
+  readonly partialClasses: readonly string[];
 }
 
 /** The attributes come before the model, so this much of a generated file is enough for its header. */
@@ -42,6 +45,7 @@ export function readHeader(text: string): Header {
     isSnapshot: /\bclass\s+\S+\s*:\s*(?:[\w.:]+\.)?ModelSnapshot\b/.test(code),
     defaultSchema: literal(DEFAULT_SCHEMA),
     namespaces: [...code.matchAll(/\busing\s+([^\s;=]+)\s*;/g)].map(([, name = '']) => name),
+    partialClasses: partialClassesIn(text),
   };
 }
 

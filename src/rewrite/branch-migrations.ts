@@ -3,7 +3,7 @@ import { best, isPresent, unique } from '../base/collections.js';
 import { unreadable } from '../base/errors.js';
 import { authorshipOf } from '../branches/authorship.js';
 import type { Authorship } from '../branches/authorship.js';
-import { textOf } from '../branches/cached-reader.js';
+import { textOf, textsOfParts } from '../branches/cached-reader.js';
 import { ContextTimeline } from '../branches/context-timeline.js';
 import { findBranch } from '../branches/git-history.js';
 import type { GitHistory } from '../branches/git-history.js';
@@ -47,12 +47,15 @@ export async function branchMigrationsOf(
   };
 }
 
-export function filesOfMigrations(migrations: readonly StoredMigration[]): string[] {
-  return migrations.flatMap(({ code, designer }) => [code?.path, designer?.path]).filter(isPresent);
-}
+export { filesOfMigrations } from '../model/migration/catalog.js';
 
-export async function sourceOf({ id, code, designer }: StoredMigration): Promise<MigrationSource> {
-  if (code) return readMigrationSource(await textOf(code), code.path);
+export async function sourceOf({ id, code, designer, parts }: StoredMigration): Promise<MigrationSource> {
+  if (code) {
+    const [file, text] = [code.path, await textOf(code)];
+    if (parts.length === 0) return readMigrationSource(text, file);
+    const migration = await readMigration(text, { file, parts: await textsOfParts(parts) });
+    return { ...migration, file, text, bodies: { up: null, down: null } };
+  }
   throw unreadable(
     designer?.path ?? id,
     null,
@@ -97,7 +100,7 @@ export async function snapshotFor(
   const rest = migrations.filter(({ id }) => !start?.migrations.has(id));
   const replay = new Replay();
   const others = rest.length > 0 ? await possibleParents(here, states) : [];
-  for (const { id, code, designer } of rest) {
+  for (const { id, code, designer, parts } of rest) {
     if (!code || !designer)
       throw unreadable(
         (code ?? designer)?.path ?? id,
@@ -105,13 +108,40 @@ export async function snapshotFor(
         'without both its files, the snapshot after this migration cannot be worked out.',
         'Restore the missing file from git.',
       );
-    const { up } = await readMigration(await textOf(code), { file: code.path });
+    const { up } = await readMigration(await textOf(code), {
+      file: code.path,
+      parts: await textsOfParts(parts),
+    });
     text = await withModelOf(
       shellText,
       await replay.after(text, { designer: await textOf(designer), up }, others),
     );
   }
   return withStamp(text, LAST_MIGRATION, migrations.at(-1)?.id ?? '');
+}
+
+/** What each of `sources` was generated from. `start` is the snapshot that the first of them now comes after. */
+export async function parentsOf(
+  { branch, history, timeline, here }: BranchMigrations,
+  start: string | null,
+  migrations: readonly StoredMigration[],
+  sources: readonly MigrationSource[],
+): Promise<(string | null)[]> {
+  if (sources.length === 0) return [];
+  const { commits, base } = history.graph.forkOf(branch.tips, history.merged);
+  const before = [...commits].flatMap((commit) => history.graph.parentsOf(commit));
+  const states = await Promise.all(unique([base, ...branch.tips, ...before]).map(timeline.stateAt));
+  const others = await possibleParents(here, states);
+  const replay = new Replay();
+  const parents: (string | null)[] = [];
+  let previous = start;
+  for (const [at, { up }] of sources.entries()) {
+    const file = migrations[at]?.designer;
+    const designer = file && (await textOf(file));
+    parents.push(designer === undefined ? null : await replay.parentOf(previous, { designer, up }, others));
+    previous = designer ?? previous;
+  }
+  return parents;
 }
 
 /** The texts that a recent migration may have been generated from. */

@@ -1,8 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { isWithin } from '../base/paths.js';
 import { HEADER_BYTES, readHeader } from '../model/header.js';
 import { catalogOf } from '../model/migration/catalog.js';
 import type { MigrationFiles } from '../model/migration/catalog.js';
+import type { Migration } from '../model/migration/operations.js';
+import { readMigration } from '../model/migration/read-migration.js';
 import { recordFilesOf } from '../model/squash-record.js';
 import type { DbContext } from './context.js';
 import { textReader, walkFiles } from './files.js';
@@ -18,7 +21,20 @@ export function migrationsOnDisk(
   const files = walkFiles(root, project.folder).map((path) => ({ path }));
   return catalogOf(files, { name, folder: migrationsFolder }, ({ path }) => {
     const head = read(path, HEADER_BYTES) ?? '';
-    return readHeader(head.includes('Migration') ? head : '');
+    const header = readHeader(/Migration|partial/.test(head) ? head : '');
+    // A file that a person wrote may declare a part of a migration anywhere.
+    const mayGoOn =
+      header.context === null && head.length > HEADER_BYTES / 4 && isWithin(path, migrationsFolder);
+    return mayGoOn ? readHeader(read(path) ?? '') : header;
+  });
+}
+
+/** Throws an `EfcoreError` when it cannot be read, or has only a Designer. */
+export function readMigrationOnDisk(root: string, { id, code, parts }: SourceMigration): Promise<Migration> {
+  const read = textReader(root);
+  return readMigration((code && read(code.path)) ?? '', {
+    file: code?.path ?? id,
+    parts: parts.map(({ path }) => ({ file: path, text: read(path) ?? '' })),
   });
 }
 

@@ -27,9 +27,15 @@ export const publishedChanged: Rule = {
       // A better Down() harms no database.
       if (!before || !after || sameItems(textsOf(before.up), textsOf(after.up))) continue;
       const old = textsOf(before.up);
-      const line =
-        after.up[textsOf(after.up).findIndex((text, at) => text !== old[at])]?.location.line ?? after.line;
-      hits.push({ ...placeOf(entry), line, message: 'Up() of this published migration was edited.', fix });
+      const edited = after.up[textsOf(after.up).findIndex((text, at) => text !== old[at])]?.location;
+      const place = placeOf(entry);
+      hits.push({
+        ...place,
+        file: edited?.file ?? place.file,
+        line: edited?.line ?? after.line,
+        message: 'Up() of this published migration was edited.',
+        fix,
+      });
     }
     return hits;
   },

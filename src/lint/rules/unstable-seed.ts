@@ -53,7 +53,7 @@ export const unstableSeed: Rule = {
       );
       if (read && found)
         hits.push({
-          file: read.path,
+          file: found.location.file ?? read.path,
           line: found.location.line,
           migration: id,
           message: 'A seed row holds the time at which the migration was generated.',

@@ -102,9 +102,14 @@ export type OperationBody =
   /** Any other statement, or a known call whose names are computed. */
   | { readonly kind: 'Unknown' };
 
+export interface Location extends Span {
+  /** Set when it is in a part of the migration, and not in the migration's own file. */
+  readonly file?: string;
+}
+
 export type Operation = OperationBody & {
   /** The statement in `Up()` or `Down()` that it comes from. */
-  readonly location: Span;
+  readonly location: Location;
   /** The whole call in one canonical spelling, so that nothing is lost to a comparison. */
   readonly text: string;
   /** The `if` conditions and loops around it, outermost first. */

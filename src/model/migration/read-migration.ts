@@ -8,12 +8,11 @@ import type {
   Expression,
   Invocation,
   Method,
-  Span,
   Statement,
 } from '../csharp/syntax.js';
 import { annotationsOf } from './arguments.js';
 import { readBuilderCall } from './builder-calls.js';
-import type { Migration, Operation, OperationBody } from './operations.js';
+import type { Location, Migration, Operation, OperationBody } from './operations.js';
 
 type Values = ReadonlyMap<string, Expression>;
 
@@ -51,28 +50,45 @@ function substitute(expression: Expression, values: Values): Expression {
   }
 }
 
+export interface MigrationPart {
+  readonly file: string;
+  readonly text: string;
+}
+
+/** A class with the members of all its partial declarations. `part` is the file of a method that is in a part. */
+interface WholeClass extends ClassDeclaration {
+  readonly methods: readonly (Method & { readonly part?: string })[];
+}
+
 interface Frame {
   readonly values: Map<string, Expression>;
   readonly conditions: readonly string[];
   /** The helper methods being followed, and the statement that called the first. */
   readonly helpers: readonly Method[];
-  readonly calledAt: Span | null;
+  readonly calledAt: Location | null;
+  readonly part: string | undefined;
 }
 
 /** Follows one method, and the helpers of its class that it hands the builder to. */
 class OperationReader {
   private readonly constants = new Map<string, Expression>();
 
-  constructor(private readonly declaration: ClassDeclaration) {
+  constructor(private readonly declaration: WholeClass) {
     // Twice, because a constant may use one that is declared after it.
     for (const { name, value } of [...declaration.values, ...declaration.values]) {
       if (name !== null) this.constants.set(name, substitute(value, this.constants));
     }
   }
 
-  read(method: Method): Operation[] {
+  read(method: WholeClass['methods'][number]): Operation[] {
     const values = new Map(this.constants).set(method.parameters[0] ?? '', BUILDER);
-    return this.readStatements(method.body, { values, conditions: [], helpers: [method], calledAt: null });
+    return this.readStatements(method.body, {
+      values,
+      conditions: [],
+      helpers: [method],
+      calledAt: null,
+      part: method.part,
+    });
   }
 
   private readStatements(statements: readonly Statement[], frame: Frame): Operation[] {
@@ -80,7 +96,8 @@ class OperationReader {
   }
 
   private readStatement(statement: Statement, frame: Frame): Operation[] {
-    const location = frame.calledAt ?? statement.span;
+    const location =
+      frame.calledAt ?? (frame.part === undefined ? statement.span : { ...statement.span, file: frame.part });
     const operation = (
       body: OperationBody,
       text: string,
@@ -113,7 +130,15 @@ class OperationReader {
       ({ name, parameters }) => name === call?.method && parameters.length === call.args.length,
     );
     const [helper] = helpers;
-    if (root === null && call && helper && helpers.length === 1 && !frame.helpers.includes(helper)) {
+    const isOwn = root === null || ['this', this.declaration.name].includes(render(root));
+    if (
+      isOwn &&
+      chained.length === 0 &&
+      call &&
+      helper &&
+      helpers.length === 1 &&
+      !frame.helpers.includes(helper)
+    ) {
       const values = new Map(this.constants);
       call.args.forEach(({ name, value: passed }, at) =>
         values.set(name ?? helper.parameters[at] ?? '', passed),
@@ -129,13 +154,45 @@ class OperationReader {
   }
 }
 
-/** Reads the text of a migration's `.cs` file. Throws an `EfcoreError` when it cannot. */
+async function classesIn({ file, text }: MigrationPart, part?: string): Promise<WholeClass[]> {
+  const source = text.replace(/^\uFEFF/, '');
+  // The declaration of a partial method, whose body is elsewhere.
+  const isBodiless = ({ body, span }: Method): boolean => body.length === 0 && source[span.end - 1] === ';';
+  return (await parseClasses(source, file)).map((declaration) => ({
+    ...declaration,
+    methods: declaration.methods
+      .filter((method) => !isBodiless(method))
+      .map((method) => ({ ...method, part })),
+  }));
+}
+
+/** The classes of the migration's own file, each joined with its other declarations. */
+async function wholeClassesOf(own: MigrationPart, parts: readonly MigrationPart[]): Promise<WholeClass[]> {
+  const declarations = await classesIn(own);
+  const all = [...declarations];
+  for (const part of parts) all.push(...(await classesIn(part, part.file)));
+  return declarations.map(({ name, span }) => {
+    const pieces = all.filter((other) => other.name === name);
+    return {
+      name,
+      span,
+      baseName: pieces.find(({ baseName }) => baseName !== null)?.baseName ?? null,
+      methods: pieces.flatMap(({ methods }) => methods),
+      values: pieces.flatMap(({ values }) => values),
+    };
+  });
+}
+
+/**
+ * Reads the text of a migration's `.cs` file, and of the other files that declare its partial class. Throws an
+ * `EfcoreError` when it cannot.
+ */
 export async function readMigration(
   text: string,
-  options: { readonly file?: string } = {},
+  options: { readonly file?: string; readonly parts?: readonly MigrationPart[] } = {},
 ): Promise<Migration> {
-  const { file = 'migration' } = options;
-  const declarations = await parseClasses(text.replace(/^\uFEFF/, ''), file);
+  const { file = 'migration', parts = [] } = options;
+  const declarations = await wholeClassesOf({ file, text }, parts);
   for (const declaration of declarations) {
     const [up, down] = ['Up', 'Down'].map((wanted) =>
       declaration.methods.find(({ name }) => name === wanted),

@@ -11,8 +11,7 @@ import { replaceHistory, whyHistoryIsClosed } from '../../deployment/history-row
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { MigrationState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
-import { readMigration } from '../../model/migration/read-migration.js';
-import { textReader } from '../../workspace/files.js';
+import { readMigrationOnDisk } from '../../workspace/migrations.js';
 import { applyPending, describeRollback, requireLocal, rollBack } from '../local-database.js';
 import type { Rollback } from '../local-database.js';
 import type { Rewrite } from '../rewrite.js';
@@ -117,10 +116,7 @@ async function designersForCatchUp(
     ({ id }) => state.pending.includes(id) && !isOwn(id) && id <= (plan.last ?? ''),
   );
   const ups = await Promise.all(
-    pending.map(
-      async ({ code }) =>
-        (await readMigration(textReader(root)(code?.path ?? '') ?? '', { file: code?.path })).up,
-    ),
+    pending.map(async (migration) => (await readMigrationOnDisk(root, migration)).up),
   );
   const { steps } = accountOf(ups.flat(), db.context.provider);
   if (!steps.some(({ rebuildsTable }) => rebuildsTable)) return null;
@@ -131,13 +127,12 @@ async function designersForCatchUp(
   const others = (await sourceMigrations(session, db.context)).filter(
     ({ id }) => id > (plan.own[0]?.id ?? '') || pending.some((other) => other.id <= id),
   );
-  for (const { id, code, designer } of others.filter(
-    (migration) => !isOwn(migration.id) && migration.id <= (plan.last ?? ''),
-  )) {
+  for (const migration of others.filter(({ id }) => !isOwn(id) && id <= (plan.last ?? ''))) {
+    const { id, code, designer } = migration;
     const [content] = contentsOnDisk(root, designer ? [designer.path] : []).values();
     if (!content || !designer || !code) continue;
     const stored = decode(content);
-    const { up } = await readMigration(textReader(root)(code.path) ?? '', { file: code.path });
+    const { up } = await readMigrationOnDisk(root, migration);
     model = await replay.after(model, { designer: stored.text, up }, plan.parents);
     if (state.pending.includes(id)) writes.set(designer.path, encode({ ...stored, text: model }));
   }

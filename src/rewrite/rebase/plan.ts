@@ -11,6 +11,7 @@ import type { DecodedText } from '../../base/text.js';
 import { CachedReader, textOf } from '../../branches/cached-reader.js';
 import { ChainReader } from '../../branches/chain-reader.js';
 import type { GitHistory } from '../../branches/git-history.js';
+import type { StoredMigration } from '../../branches/locate-context.js';
 import type { MigrationSource } from '../../model/migration/source.js';
 import { EMPTY_MODEL } from '../../model/model.js';
 import type { DbContext } from '../../workspace/context.js';
@@ -34,6 +35,9 @@ export interface OwnMigration {
   readonly id: string;
   readonly source: MigrationSource;
   readonly code: DecodedText;
+  readonly stored: StoredMigration;
+  /** The Designer or snapshot that it was generated from. Null for the empty model, or when it has no Designer. */
+  readonly parent: string | null;
   /** `replayed` is its text once it comes after the target's migrations. */
   readonly designer: (DecodedText & { readonly path: string; readonly replayed: string }) | null;
 }
@@ -125,15 +129,19 @@ export async function planRebase(
       ...decode(await migration.designer.read()),
       path: migration.designer.path,
     };
+    let parent: string | null = null;
     if (stored) {
       const step = { designer: stored.text, up: source.up };
-      if (own.length === 0) from = await replay.parentOf(model, step, parents);
+      parent = await replay.parentOf(model, step, parents);
+      if (own.length === 0) from = parent;
       model = await replay.after(model, step, parents);
     }
     own.push({
       id: migration.id,
       source,
       code,
+      stored: migration,
+      parent,
       designer: stored ? { ...stored, replayed: model ?? '' } : null,
     });
   }

@@ -7,7 +7,13 @@ import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import type { DbContext } from '../../workspace/context.js';
 import { providerFamilyOf } from '../../workspace/family.js';
-import { filesOfMigrations, snapshotFor, sourceOf, branchMigrationsOf } from '../branch-migrations.js';
+import {
+  filesOfMigrations,
+  parentsOf,
+  snapshotFor,
+  sourceOf,
+  branchMigrationsOf,
+} from '../branch-migrations.js';
 import type { BranchMigrations } from '../branch-migrations.js';
 import { descriptionOf, namespaceOf } from '../name-migration.js';
 import type { Namespace } from '../name-migration.js';
@@ -18,6 +24,10 @@ export interface MigrationPlan extends Ground {
   readonly context: DbContext;
   /** The ids that go. */
   readonly replaced: readonly string[];
+  /** Their files. */
+  readonly stored: readonly StoredMigration[];
+  /** For each of `old`, the Designer or snapshot that it was generated from. Null for the empty model, or when it has no Designer. */
+  readonly parents: readonly (string | null)[];
   readonly names: Namespace;
   readonly hasHistory: boolean;
 }
@@ -102,12 +112,16 @@ async function planWith(
         `${others.join(', ')} also holds ${id}, and will need this branch merged into it.`,
       );
   }
+  const old = options.remove ? [] : await Promise.all(going.map(sourceOf));
+  const snapshot = going.length > 0 ? await snapshotFor(onBranch, staying) : null;
   return {
     context,
     replaced,
-    old: options.remove ? [] : await Promise.all(going.map(sourceOf)),
+    stored: going,
+    parents: await parentsOf(onBranch, snapshot, going, old),
+    old,
     paths: filesOfMigrations(going),
-    snapshot: going.length > 0 ? await snapshotFor(onBranch, staying) : null,
+    snapshot,
     last: staying.at(-1)?.id,
     names: await namespaceOf(session.workspace, context, onBranch, replaced),
     hasHistory: true,
@@ -118,6 +132,8 @@ async function planWithoutHistory(session: Session, context: DbContext): Promise
   return {
     context,
     replaced: [],
+    stored: [],
+    parents: [],
     old: [],
     paths: [],
     snapshot: null,
