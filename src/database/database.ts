@@ -32,11 +32,16 @@ export const NO_DATABASE: History = { exists: false, applied: [], locked: false 
 /** What a driver needs, besides the files in the backup's folder, to restore it. */
 export type BackupDetails = Readonly<Record<string, string>>;
 
+/** Runs a statement, and rejects with the database's own words. */
+export type Run = (sql: string) => Promise<unknown>;
+
 export interface Driver {
   /** Creates nothing. With no table it says only whether the database exists. */
   readonly readHistory: (table: TableName | null) => Promise<History>;
   /** Runs batches on one connection. With `transaction`, a failure undoes what the database can undo. */
   readonly runBatches: (batches: readonly string[], transaction: boolean) => Promise<void>;
+  /** Lends one connection, which goes on working after a statement has failed. */
+  readonly withConnection?: (use: (run: Run) => Promise<void>) => Promise<void>;
   readonly select: Select;
   /** Creates the database, empty. */
   readonly create: () => Promise<void>;

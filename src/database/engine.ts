@@ -2,6 +2,7 @@ import type { Provider } from '../sql/providers.js';
 import type { Catalog } from './catalog.js';
 import type { Database } from './database.js';
 import type { Keywords } from './keywords.js';
+import type { Filling } from './table-shape.js';
 
 /** What a provider's folder gives, from its `engine.ts`: all that takes a connection. */
 export interface Engine {
@@ -9,6 +10,8 @@ export interface Engine {
   /** Reads a connection string, and does not connect yet. Relative paths in it start at `folder`. */
   readonly open: (keywords: Keywords, folder: string, env: NodeJS.ProcessEnv) => Database;
   readonly catalog: Catalog;
+  /** Where efcore can put generated rows in a throw-away database. */
+  readonly filling?: Filling;
   /** The programs that its backups run, each by any of its names, and what brings them. */
   readonly clientTools?: { readonly programs: readonly (readonly string[])[]; readonly install: string };
   /** The rights on a database's objects, where efcore can read them. */

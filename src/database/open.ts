@@ -37,6 +37,7 @@ function guarded(driver: Driver, database: Database, connection: string): Driver
   return {
     readHistory: guard(driver.readHistory),
     runBatches: guard(driver.runBatches),
+    withConnection: driver.withConnection && guard(driver.withConnection),
     select: guard(driver.select),
     create: guard(driver.create),
     backUp: guard(driver.backUp),

@@ -148,6 +148,12 @@ function driverOf(settings: Settings, address: Address): Driver {
         }
       }),
 
+    withConnection: (use) =>
+      connected(async (connection) => {
+        await connection.query(`USE ${database}`);
+        await use((sql) => connection.query(sql));
+      }),
+
     select: (queries) =>
       connected(async (connection) => {
         await connection.query(`USE ${database}; SET SESSION group_concat_max_len = 1000000`);

@@ -159,6 +159,8 @@ function driverOf(settings: Settings, address: Address): Driver {
           await client.query(batch);
       }),
 
+    withConnection: (use) => within(address.name, (client) => use((sql) => client.query(sql))),
+
     select: (queries) =>
       within(address.name, async (client) => {
         // With no search path, the server writes every name in a definition with its schema.

@@ -13,12 +13,12 @@ import type { Keywords } from '../keywords.js';
 const BACKUP_FILE = 'database.sqlite';
 const BUSY = 'PRAGMA busy_timeout = 5000';
 
-async function open<T>(file: string, use: (connection: Libsql.Database) => T): Promise<T> {
+async function open<T>(file: string, use: (connection: Libsql.Database) => T | Promise<T>): Promise<T> {
   const { default: Connection } = await import('libsql');
   const connection = new Connection(file);
   try {
     connection.exec(BUSY);
-    return use(connection);
+    return await use(connection);
   } finally {
     connection.close();
   }
@@ -79,6 +79,9 @@ function driverOf(file: string, address: Address): Driver {
         ];
         for (const batch of all) connection.exec(batch);
       }),
+
+    withConnection: (use) =>
+      open(file, (connection) => use((sql) => Promise.resolve().then(() => void connection.exec(sql)))),
 
     select: (queries) => attached(file, (rows) => queries.map((sql) => rows(sql) as Row[])),
 
