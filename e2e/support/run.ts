@@ -49,7 +49,11 @@ export function run(cwd, program, args, env = {}) {
   return result.stdout;
 }
 
-export const efcore = (cwd, args, env = {}) => attempt(cwd, process.execPath, [BIN, ...args], env);
+/** Optimising the C# parser takes more than half of a command's processor time, which files this small never repay. */
+const SHORT_LIVED = ['--liftoff-only', '--no-opt', '--single-threaded-gc', '--min-semi-space-size=16'];
+
+export const efcore = (cwd, args, env = {}) =>
+  attempt(cwd, process.execPath, [...SHORT_LIVED, BIN, ...args], env);
 
 export function efcoreJson(cwd, args, env = {}) {
   const { exitCode, stdout, all } = efcore(cwd, [...args, '--json'], env);

@@ -84,7 +84,14 @@ async function startPostgres() {
     ],
     options,
   );
-  const settings = ['listen_addresses=127.0.0.1', `port=${port}`, 'unix_socket_directories=', 'fsync=off'];
+  const settings = [
+    'listen_addresses=127.0.0.1',
+    `port=${port}`,
+    'unix_socket_directories=',
+    'fsync=off',
+    'synchronous_commit=off',
+    'full_page_writes=off',
+  ];
   await serve(
     postgres,
     ['-D', 'data', ...settings.flatMap((setting) => ['-c', setting])],
@@ -122,6 +129,8 @@ async function startMariaDb() {
     `--port=${port}`,
     `--socket=${join(options.cwd, 'socket')}`,
     '--skip-name-resolve',
+    '--innodb-flush-log-at-trx-commit=0',
+    '--debug-no-sync',
     `--init-file=${init}`,
   ];
   await serve(server, args, options, 'SIGTERM', async () =>
