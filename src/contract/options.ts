@@ -399,6 +399,8 @@ export interface ScratchOptions extends ConnectionOptions {
 export interface VerifyOptions extends ScratchOptions, TargetOptions {
   /** Compare the real database with what its applied migrations make. It is only read. */
   drift?: boolean;
+  /** Record today's differences in a file beside the migrations. From then on only new ones fail. */
+  accept?: boolean;
 }
 
 /**

@@ -954,6 +954,11 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         description: 'Compare the real database with what its applied migrations make. It is only read.',
       },
       {
+        name: 'accept',
+        description:
+          "Record today's differences in a file beside the migrations. From then on only new ones fail.",
+      },
+      {
         name: 'scratch',
         description:
           "A connection to the server for throw-away databases. By default that of the context's own.",

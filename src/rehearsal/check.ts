@@ -9,6 +9,8 @@ export interface Check {
   readonly message: string;
   /** From what should be there to what is. */
   readonly changes: readonly Change[];
+  /** The differences that it found too, and that `verify --accept` has recorded. */
+  readonly accepted?: readonly Change[];
 }
 
 export function checkOf(

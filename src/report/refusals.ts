@@ -23,11 +23,14 @@ export function verifyRefusal({ contexts }: VerifyResult): EfcoreError | undefin
   const failed = contexts.flatMap(({ name, checks }) =>
     checks.filter(({ ok }) => ok === false).map(({ message }) => `${name}: ${message}`),
   );
+  const canAccept = contexts.some(({ checks }) =>
+    checks.some(({ name, ok, changes }) => ok === false && name !== 'drift' && changes.length > 0),
+  );
   return failed.length > 0
     ? new EfcoreError(
         'verify-failed',
         failed.join('\n'),
-        'Put right what each check names, then run this again.',
+        `Put right what each check names, then run this again.${canAccept ? ' To keep the differences, run: efcore verify --accept' : ''}`,
         1,
       )
     : undefined;

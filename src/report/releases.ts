@@ -8,16 +8,17 @@ import { writeBackups, writeList } from './rewrites.js';
 
 export const verdictWord = (ok: boolean | null): string => (ok === null ? 'skipped' : ok ? 'ok' : 'FAILED');
 
-export function writeVerify(page: Page, { contexts, warnings }: VerifyResult): void {
+export function writeVerify(page: Page, { contexts, files, warnings }: VerifyResult): void {
   for (const { name, project, checks } of contexts) {
     page.gap().text(`${name} in ${project}`);
-    for (const { ok, message, changes } of checks) {
+    for (const { ok, message, changes, accepted = [] } of checks) {
       const [first = '', ...rest] = message.split('\n');
       page.text(`${verdictWord(ok).padEnd(8)} ${first}`, 2, 9);
       if (rest.length > 0) page.verbatim(rest.join('\n'), 11);
-      writeChanges(page, changes, 11);
+      writeChanges(page, files.length > 0 ? [...changes, ...accepted] : changes, 11);
     }
   }
+  writeList(page, 'Files to commit', files);
   page.warnings(warnings);
 }
 
