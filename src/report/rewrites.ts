@@ -87,6 +87,7 @@ const NEXT = {
   merge: 'git commit',
   rebase: 'git rebase --continue',
   'cherry-pick': 'git cherry-pick --continue',
+  revert: 'git revert --continue',
 };
 
 export function writeRebase(page: Page, result: RebaseSnapshotResult): void {
