@@ -55,6 +55,22 @@ describeRebase(
       });
     });
 
+    it('works inside a git rebase that has stopped', async () => {
+      const { shop } = scene;
+      scene.restart();
+      scene.use();
+      expect(shop.tryGit('rebase', 'develop').all).toContain(`Merge conflict in ${CORE_SNAPSHOT}`);
+      const result = shop.do('rebase-snapshot', '--name', 'Rebased');
+      expect(result).toMatchObject({
+        merged: false,
+        inProgress: 'rebase',
+        contexts: [{ migrations: [expect.stringMatching(/^\d+_Rebased$/)] }],
+      });
+      shop.git('-c', 'core.editor=true', 'rebase', '--continue');
+      shop.configure({ rules: { validateNaming: false } });
+      await scene.expectMergeable(result);
+    });
+
     it('refuses a dirty tree, and stops on other conflicts until they are resolved', () => {
       const { shop } = scene;
       scene.restart();

@@ -103,7 +103,7 @@ export const newDatabaseName = () => `efcore_test_${randomBytes(4).toString('hex
 
 const edit = (root, path, change) => write(root, path, change(read(root, path)));
 
-export function addMigration(root, name, context = 'Core') {
+function addToLastBuild(root, name, context) {
   const where = [
     '-c',
     `${context}DbContext`,
@@ -114,10 +114,14 @@ export function addMigration(root, name, context = 'Core') {
     '-o',
     `Migrations/${context}`,
   ];
-  run(root, 'dotnet', ['build', 'apps/api', '--no-restore']);
   run(root, 'dotnet', ['ef', 'migrations', 'add', name, ...where, '--no-build'], {
     DOTNET_ROLL_FORWARD: 'Major',
   });
+}
+
+export function addMigration(root, name, context = 'Core') {
+  run(root, 'dotnet', ['build', 'apps/api', '--no-restore']);
+  addToLastBuild(root, name, context);
 }
 
 /**
@@ -168,9 +172,8 @@ export function shopOn({ ef, reference: [name, version], use, schemas = false },
   );
 
   run(root, 'dotnet', ['tool', 'restore']);
-  run(root, 'dotnet', ['restore', 'apps/api']);
-  addMigration(root, 'CoreInitial');
-  addMigration(root, 'ExtensionsInitial', 'Extensions');
+  run(root, 'dotnet', ['build', 'apps/api']);
+  for (const context of ['Core', 'Extensions']) addToLastBuild(root, `${context}Initial`, context);
   edit(root, 'libs/data/User.cs', (text) => text.replace(/\}\s*$/, 'public string? Email { get; set; }\n}'));
   addMigration(root, 'AddEmail');
   commit(root);

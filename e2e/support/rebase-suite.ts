@@ -1,6 +1,5 @@
 import { describeProvider, newDatabaseName, PROVIDERS } from './providers';
 import { write } from './run';
-import { CORE_SNAPSHOT } from './shop';
 import { twoBranches } from './two-branches';
 
 /** What rebase-snapshot must do on any provider. `more` adds tests that share its repository and builds. */
@@ -8,7 +7,7 @@ export function describeRebase(name, makeShop, more = (_) => _) {
   describeProvider(name, 'rebase-snapshot', () => {
     const provider = PROVIDERS[name];
     const users = provider.schemas ? 'core."Users"' : '"Users"';
-    const scene = {} as ReturnType<typeof twoBranches> & { shop; rows; use; begin };
+    const scene = {} as ReturnType<typeof twoBranches> & { shop; rows; use; expectMergeable };
     let database;
 
     beforeAll(() => {
@@ -22,7 +21,11 @@ export function describeRebase(name, makeShop, more = (_) => _) {
         });
       };
       write(shop.root, '.git/info/exclude', 'efcore_test_*\nappsettings.Local.json\n');
-      Object.assign(scene, { shop, rows, use }, twoBranches(shop, provider.schemas ? 'core' : ''));
+      Object.assign(
+        scene,
+        { shop, rows, use, expectMergeable },
+        twoBranches(shop, provider.schemas ? 'core' : ''),
+      );
     });
 
     /** A database as production has it: at develop, with a row. */
@@ -33,7 +36,7 @@ export function describeRebase(name, makeShop, more = (_) => _) {
     }
 
     async function expectEveryValue() {
-      scene.shop.do('deploy');
+      scene.shop.do('deploy', '--no-build');
       expect(await scene.rows('SELECT "Title", "Nick", "Phone" FROM USERS')).toEqual([
         { Title: 'Ada', Nick: 'ada', Phone: '555' },
       ]);
@@ -100,22 +103,6 @@ export function describeRebase(name, makeShop, more = (_) => _) {
       const result = shop.do('rebase-snapshot', '--keep-migrations', '--no-backup');
       expect(result).toMatchObject({ backups: [], contexts: [{ action: 'kept', database: null }] });
       expect(shop.code(result.contexts[0].migrations[0])).toBe(body);
-      await expectMergeable(result);
-    });
-
-    it('works inside a git rebase that has stopped', async () => {
-      const { shop } = scene;
-      scene.restart();
-      scene.use();
-      expect(shop.tryGit('rebase', 'develop').all).toContain(`Merge conflict in ${CORE_SNAPSHOT}`);
-      const result = shop.do('rebase-snapshot', '--name', 'Rebased');
-      expect(result).toMatchObject({
-        merged: false,
-        inProgress: 'rebase',
-        contexts: [{ migrations: [expect.stringMatching(/^\d+_Rebased$/)] }],
-      });
-      shop.git('-c', 'core.editor=true', 'rebase', '--continue');
-      shop.configure({ rules: { validateNaming: false } });
       await expectMergeable(result);
     });
 

@@ -13,7 +13,13 @@ export function twoBranches(shop, schema = '') {
   const { root } = shop;
   const add = (description) => {
     shop.configure({ validation: { requireBuildSuccess: false } });
-    const { migration } = shop.do('migration', '--description', description, '--no-cross-check');
+    const { migration } = shop.do(
+      'migration',
+      '--description',
+      description,
+      '--no-cross-check',
+      '--no-apply',
+    );
     rmSync(join(root, '.claude'), { recursive: true });
     return migration;
   };
