@@ -1,13 +1,14 @@
 import { diffSchemas, isLeftDefault } from '../analysis/schema-diff.js';
-import { EfcoreError } from '../base/errors.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { readSchema } from '../database/inspect.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import type { Session } from '../deployment/session.js';
 import type { SchemaObject } from '../model/database-schema.js';
+import { attempt, firstUnapplied } from './attempt.js';
 import { checkOf } from './check.js';
 import type { Check } from './check.js';
 import { migrateEarlier } from './migrate-earlier.js';
+import { runsOnRows } from './rows-check.js';
 import { withScratchDatabase } from './scratch-database.js';
 import type { ScratchDatabase } from './scratch-database.js';
 import { matchesSnapshot } from './snapshot-check.js';
@@ -18,22 +19,6 @@ const plain = (name: Check['name'], ok: boolean | null, message: string): Check 
   message,
   changes: [],
 });
-
-/** Migrates to `to`. Gives what the database said when it refused. */
-async function attempt(
-  session: Session,
-  scratch: ScratchDatabase,
-  { context }: ContextDatabase,
-  to: string,
-): Promise<string | null> {
-  try {
-    await (await session.toolchain.ef(await scratch.contextDatabaseOf(context))).update(to);
-    return null;
-  } catch (error) {
-    if (error instanceof EfcoreError && error.code === 'ef-failed') return error.message;
-    throw error;
-  }
-}
 
 async function reversible(
   session: Session,
@@ -89,17 +74,9 @@ export async function checkChain(
     const before = await readSchema(scratch);
     failure ??= await attempt(session, scratch, db, ids.last);
     if (failure !== null) {
-      const { applied } = await scratch.driver.readHistory(
-        (await scratch.contextDatabaseOf(context)).historyTable,
-      );
+      const id = await firstUnapplied(scratch, db, all);
       return {
-        checks: [
-          plain(
-            'applies',
-            false,
-            `The chain stops at or after ${all.find((id) => !applied.includes(id)) ?? ''}. ${failure}`,
-          ),
-        ],
+        checks: [plain('applies', false, `The chain stops at or after ${id ?? ''}. ${failure}`)],
         schema: null,
       };
     }
@@ -130,5 +107,10 @@ export async function checkChain(
     schema && !isPending
       ? await matchesSnapshot(session, db, earlier, schema, options)
       : plain('snapshot', null, 'The schema is compared with the snapshot once the checks above pass.');
-  return [...checks, model, snapshot];
+  // Before the first migration of a database there is no table to hold rows.
+  const meetsRows = schema && first >= 0 && first + earlier.length > 0;
+  const rows = meetsRows
+    ? [await runsOnRows(session, db, earlier, ids.before, all.slice(first), options)]
+    : [];
+  return [...checks, model, snapshot, ...rows];
 }

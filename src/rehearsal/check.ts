@@ -3,7 +3,7 @@ import { withoutContents } from '../analysis/schema-diff.js';
 import type { SchemaDifference } from '../analysis/schema-diff.js';
 
 export interface Check {
-  readonly name: 'applies' | 'model' | 'snapshot' | 'reversible' | 'drift';
+  readonly name: 'applies' | 'model' | 'snapshot' | 'reversible' | 'rows' | 'drift';
   /** Null when it could not be made, or there was nothing to check. */
   readonly ok: boolean | null;
   readonly message: string;

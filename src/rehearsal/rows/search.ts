@@ -1,5 +1,6 @@
 /** Finds a row that the database takes, by trying. */
 import type { Rule } from '../../database/table-shape.js';
+import { mentions } from '../../sql/tokens.js';
 
 /** SQL literals by column. */
 export type Values = Readonly<Record<string, string>>;
@@ -11,15 +12,6 @@ export interface Slot {
 }
 
 const MOST_TRIES = 400;
-
-/** Whether `text` has `name` as a whole word. */
-export function mentions(text: string, name: string): boolean {
-  const escaped = name.replace(
-    /[^\p{L}\p{N}_\s]/gu,
-    (sign) => `\\u{${sign.codePointAt(0)?.toString(16) ?? ''}}`,
-  );
-  return new RegExp(`(?<![\\p{L}\\p{N}_])${escaped}(?![\\p{L}\\p{N}_])`, 'iu').test(text);
-}
 
 /** Each way to change `count` of the slots. */
 function* changes(slots: readonly Slot[], count: number): Generator<Values> {

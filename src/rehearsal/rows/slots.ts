@@ -1,7 +1,7 @@
 /** What each row of a table is offered. */
 import { uniqueBy } from '../../base/collections.js';
 import type { ColumnShape, ForeignKeyShape } from '../../database/table-shape.js';
-import { mentions } from './search.js';
+import { mentions } from '../../sql/tokens.js';
 import type { Slot, Values } from './search.js';
 import { isOptional, keyOf } from './tables.js';
 import type { Table } from './tables.js';
