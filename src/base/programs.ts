@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
-import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import type { ChildProcess, ChildProcessWithoutNullStreams } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -21,6 +22,34 @@ export interface ProgramOutput {
   readonly missing: boolean;
   /** Standard output and error together, in order. It may hold passwords. */
   readonly output: string;
+}
+
+/** How to find this process's programs after it has been killed. */
+export interface Offspring {
+  /** The name of a variable that they all have in their environment, and pass on. */
+  readonly mark: string;
+  /** On Windows: those that are running, each with the time of its start. */
+  readonly children: { id: number; since: number }[];
+}
+
+const MARK = `EFCORE_RUN_${randomBytes(16).toString('hex').toUpperCase()}`;
+const children = new Set<Offspring['children'][number]>();
+const watchers = new Set<(offspring: Offspring) => void>();
+
+export const ownOffspring = (): Offspring => ({ mark: MARK, children: [...children] });
+
+/** Tells `watcher` of each new one among the `children`, until the returned function is called. */
+export function watchOffspring(watcher: (offspring: Offspring) => void): () => void {
+  watchers.add(watcher);
+  return () => watchers.delete(watcher);
+}
+
+function track(child: Pick<ChildProcess, 'pid' | 'once'>): void {
+  if (process.platform !== 'win32' || child.pid === undefined) return;
+  const entry = { id: child.pid, since: Date.now() };
+  children.add(entry);
+  child.once('exit', () => children.delete(entry));
+  for (const watcher of watchers) watcher(ownOffspring());
 }
 
 const GRACE_MS = 3000;
@@ -52,12 +81,13 @@ export async function runProgram(
 
   const child = execa(program, args, {
     cwd,
-    env,
+    env: { ...env, [MARK]: '1' },
     stdin: inputFile === undefined ? 'ignore' : { file: inputFile },
     detached: process.platform !== 'win32',
     all: true,
     reject: false,
   });
+  track(child);
   if (onOutput) child.all.on('data', (chunk: Buffer) => onOutput(chunk.toString()));
   let force: NodeJS.Timeout | undefined;
   const stop = (): void => {
@@ -95,10 +125,11 @@ export function startProgram(
 ): RunningProgram {
   const child = spawn(program, args, {
     cwd,
-    env: { ...process.env, ...env },
+    env: { ...process.env, ...env, [MARK]: '1' },
     detached: process.platform !== 'win32',
     windowsHide: true,
   });
+  track(child);
   let isKilled = false;
   const kill = (): void => {
     // Once only: its id may later be another process's.

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { EfcoreError } from '../base/errors.js';
+import { endLeftovers } from '../base/leftovers.js';
 import type { Host } from '../contract/host.js';
 import type { RecoverOptions, ScratchOptions } from '../contract/options.js';
 import { backUpFiles } from '../deployment/backups.js';
@@ -63,6 +64,8 @@ export async function recoverFiles(session: Session, options: RecoverOptions): P
   await toolchain.lock();
   const journal = Journal.find(workspace);
   if (!journal) return null;
+  const { offspring, process: holder } = journal.record;
+  if (offspring) await endLeftovers(offspring, holder.id, session.log);
   const head = (workspace.inGit ? await resolveCommit(workspace.root, 'HEAD') : null) ?? '';
   const fits = head === journal.record.head;
   const finish = fits && (await wantsFinish(journal, options, host));

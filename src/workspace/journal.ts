@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { codeOf, unreadable } from '../base/errors.js';
 import { fileNameOf } from '../base/paths.js';
 import { hasEnded, thisProcess } from '../base/process-id.js';
+import { ownOffspring, watchOffspring } from '../base/programs.js';
 import * as z from '../base/zod.js';
 import { gitFolderOf } from '../git/worktrees.js';
 import { readBytes, walkFiles } from './files.js';
@@ -24,6 +25,10 @@ const recordSchema = z.object({
   folder: z.string(),
   step: z.string(),
   process: z.object({ id: z.number(), machine: z.string() }),
+  /** How to find the programs that it started. */
+  offspring: z.optional(
+    z.object({ mark: z.string(), children: z.array(z.object({ id: z.number(), since: z.number() })) }),
+  ),
   head: z.string(),
   /** Each file as it was at first, under `name` in the journal's folder. With no name, it did not exist. */
   files: z.array(z.object({ path: z.string(), name: z.optional(z.string()) })),
@@ -40,6 +45,9 @@ export type JournalRecord = z.output<typeof recordSchema>;
 function journalFolderOf({ root, inGit }: Location): string {
   return inGit ? join(gitFolderOf(root), 'efcore', 'journal') : join(root, '.efcore-journal');
 }
+
+/** By folder: what stops a journal from noting new programs. */
+const watching = new Map<string, () => void>();
 
 export class Journal {
   private readonly folder: string;
@@ -60,6 +68,7 @@ export class Journal {
       ...about,
       step: 'Starting',
       process: thisProcess(),
+      offspring: ownOffspring(),
       files: [],
       drafts: [],
       savedIndex: false,
@@ -68,6 +77,14 @@ export class Journal {
     });
     mkdirSync(journal.folder, { recursive: true });
     journal.update({});
+    watching.get(journal.folder)?.();
+    watching.set(
+      journal.folder,
+      watchOffspring((offspring) => {
+        // After an undoing that failed, another process may have closed it.
+        if (existsSync(journal.folder)) journal.update({ offspring });
+      }),
+    );
     return journal;
   }
 
@@ -149,6 +166,7 @@ export class Journal {
   }
 
   close(): void {
+    watching.get(this.folder)?.();
     rmSync(join(this.folder, 'journal.json'), { force: true });
     rmSync(this.folder, { recursive: true, force: true });
   }
