@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EfcoreError } from '../base/errors.js';
 import type { ContextDatabase } from './context-database.js';
+import { blamingSeed } from './explain-seed.js';
 import { outOfOrder, readState, resolveMigration } from './migration-state.js';
 import type { MigrationState } from './migration-state.js';
 import type { Session } from './session.js';
@@ -141,7 +142,7 @@ export async function migrate(session: Session, plan: Plan, clearLock = false): 
     await catchUp(session, plan);
     if (needsEf(plan)) await (await session.toolchain.ef(db)).update(to);
   } catch (error) {
-    throw await explainPartial(session, error, plan);
+    throw await explainPartial(session, await blamingSeed(session.workspace, db.context, error), plan);
   }
   if (state.exists === null || to !== undefined) return apply;
 

@@ -55,6 +55,9 @@ const UNREACHABLE =
 const BAD_CONNECTION_STRING =
   /Format of the initialization string|keyword .* is not supported|Keyword not supported|Couldn't set |Option '.*' not supported/i;
 
+/** EF Core's words for a model that no migration can catch up with. */
+export const CHANGING_MODEL = 'changes each time it is built';
+
 const startedFor = ({ designTimeProject: { file, folder } }: DbContext): string => file ?? folder;
 
 const factoryFor = ({ name }: DbContext): string => `add an IDesignTimeDbContextFactory<${name}>`;
@@ -125,6 +128,13 @@ export function explainEfFailure(
       'seed-failed',
       `${name} has only UseAsyncSeeding, which dotnet ef cannot run. Its migrations are not at fault.`,
       'Add UseSeeding beside it, or run efcore doctor to see why the design-time host is not used.',
+    );
+  }
+  if (cause.includes('PendingModelChangesWarning') && cause.includes(CHANGING_MODEL)) {
+    return new EfcoreError(
+      'pending-model-changes',
+      `The model of ${name} ${CHANGING_MODEL}, so EF Core refuses to migrate. The usual cause is a seed row (HasData) or a default that takes the time, a new GUID or a random value.`,
+      `Write that value out as a constant, then run:\nefcore migration --context ${context.type}`,
     );
   }
   if (cause.includes('PendingModelChangesWarning')) {

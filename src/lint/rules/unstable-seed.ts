@@ -1,26 +1,5 @@
-import type { SourceText } from '../../analysis/chain.js';
-import { lineAt } from '../../base/text.js';
-import { closingOf, codeOnly } from '../../model/csharp/lexical.js';
+import { SEED_FIX, unstableSeedsIn } from '../../workspace/unstable-seeds.js';
 import type { ContextHit, Rule } from '../rule.js';
-
-const CHANGING =
-  /\b(?:DateTime(?:Offset)?\s*\.\s*(?:Utc)?Now|DateTime\s*\.\s*Today|Guid\s*\.\s*(?:NewGuid|CreateVersion7)|Random\s*\.\s*Shared|new\s+Random)\b/;
-const FIX = 'Write the value out as a constant, or seed with UseSeeding.';
-
-function hitsInCode({ path, text }: SourceText): ContextHit[] {
-  if (!text.includes('HasData')) return [];
-  const code = codeOnly(text);
-  return [...code.matchAll(/\.\s*HasData\s*\(/g)].flatMap((call) => {
-    const found = CHANGING.exec(code.slice(call.index, closingOf(code, call.index)));
-    if (!found) return [];
-    return {
-      file: path,
-      line: lineAt(text, call.index + found.index),
-      message: `HasData uses ${found[0]}.`,
-      fix: FIX,
-    };
-  });
-}
 
 /** Whether a date in a migration is the moment when it was generated, in any time zone. */
 function holdsItsOwnTime(id: string, text: string): boolean {
@@ -41,11 +20,12 @@ export const unstableSeed: Rule = {
   level: 'HIGH',
   why: 'Every migration then rewrites those rows, and EF Core 9 and later refuse to migrate at all.',
   async checkContext({ context, checked, snapshot }) {
-    const isSeeded =
-      checked.length > 0 && (await snapshot())?.tables.some(({ seedRows }) => seedRows.length > 0);
-    const hits = isSeeded ? context.sources.flatMap(hitsInCode) : [];
+    const model = checked.length > 0 ? await snapshot() : null;
+    const hits: ContextHit[] = (model ? unstableSeedsIn(context.sources, model) : [])
+      .filter(({ isSure }) => isSure)
+      .map(({ file, line, message }) => ({ file, line, message, fix: SEED_FIX }));
     if (hits.length > 0) return hits;
-    // The value may come from a property's initialiser, which shows only in what EF Core wrote.
+    // The value may come from other code, and then shows only in what EF Core wrote.
     for (const { id, code } of checked) {
       const read = await code();
       const found = read?.migration.up.find(
@@ -57,7 +37,7 @@ export const unstableSeed: Rule = {
           line: found.location.line,
           migration: id,
           message: 'A seed row holds the time at which the migration was generated.',
-          fix: FIX,
+          fix: SEED_FIX,
         });
     }
     return hits;
