@@ -74,6 +74,8 @@ export function lint(given, levels = {}) {
       target: 'develop',
       own: [entries.at(-1).id],
       written: async () => [],
+      misplaced: async () => new Map(),
+      brought: [],
       newestOfTarget: FIRST,
       rewritten: [],
       ...branch,

@@ -1,6 +1,7 @@
 import type { Migration } from '../model/migration/operations.js';
 import type { Model } from '../model/model.js';
 import type { Account } from './account/account.js';
+import type { Change } from './changes.js';
 
 export interface SourceText {
   readonly path: string;
@@ -23,6 +24,19 @@ export interface ChainEntry {
     | null
   >;
   readonly designer: () => Promise<Model | null>;
+  readonly designerText: () => Promise<string | null>;
+}
+
+/** What is known of a chain's migrations from outside its files. */
+export interface Evidence {
+  /** The chains of other commits that hold this migration with the same Designer. */
+  readonly chainsWith: (id: string) => Promise<readonly Chain[]>;
+  /** Whether the app's code has made any of these changes between two `models`, `since` a migration was added. */
+  readonly isInCode: (
+    changes: readonly Change[],
+    models: readonly Model[],
+    since: ChainEntry,
+  ) => Promise<boolean>;
 }
 
 /** A context's migrations, oldest first, and the snapshot that they should lead to. */
@@ -30,6 +44,8 @@ export interface Chain {
   readonly entries: readonly ChainEntry[];
   readonly snapshotPath: string | null;
   readonly snapshot: () => Promise<Model | null>;
+  readonly snapshotText: () => Promise<string | null>;
+  readonly evidence?: Evidence;
 }
 
 /** `20240101120000_AddUsers` gives `AddUsers`. */

@@ -11,14 +11,18 @@ import type { Chain } from './chain.js';
 import { inTable, objectKey, ownerKey, subjectOf, verbOf } from './changes.js';
 import type { Change } from './changes.js';
 import { itemisedChanges } from './diff.js';
-import { unexplained } from './reach.js';
+import { originOf } from './origin.js';
+import { Reach, unexplained } from './reach.js';
 
 export interface Gap {
-  /** `lacks` it, `keeps` it though it was dropped, has an `outdated` definition, or has it too `early`. */
-  readonly fault: 'lacks' | 'keeps' | 'outdated' | 'early';
+  /**
+   * `lacks` it, `keeps` it though it was dropped, has an `outdated` definition, has it too `early`, or has a
+   * change to it from a `foreign` migration, which the chain lacks.
+   */
+  readonly fault: 'lacks' | 'keeps' | 'outdated' | 'early' | 'foreign';
   readonly object: Change;
   /** The other migration: the one that the Designer does not know, or should not yet. */
-  readonly because: string;
+  readonly because: string | null;
 }
 
 type Objects = ReadonlyMap<string, { readonly object: Change; readonly column?: Column }>;
@@ -109,6 +113,17 @@ function creatorsIn(accounts: readonly Account[]): Map<string, number> {
   return creators;
 }
 
+/** Without what was left out of `Up()` on purpose, and with what came from migrations that are not here. */
+async function byOrigin(chain: Chain, at: number, found: readonly Gap[]): Promise<Gap[]> {
+  const { omitted, inherited } = await originOf(chain, chain.entries[at]?.id ?? '');
+  const meant = new Reach(omitted);
+  const gaps = found.filter(({ object }) => !meant.has(object));
+  for (const object of inherited)
+    if (!new Reach(gaps.map((gap) => gap.object)).has(object))
+      gaps.push({ fault: 'foreign', object, because: null });
+  return gaps;
+}
+
 /**
  * The gaps in the Designers at these places. Each is backed by an operation of another migration, whose own
  * Designer agrees with it, so that what was written by hand or came with an EF Core upgrade is no gap.
@@ -156,7 +171,8 @@ export async function designerGaps(chain: Chain, places: readonly number[]): Pro
         if (subjectOf(object) === 'table') break;
       }
     }
-    if (found.length > 0) gaps.set(at, found);
+    const real = await byOrigin(chain, at, found);
+    if (real.length > 0) gaps.set(at, real);
   }
   return gaps;
 }

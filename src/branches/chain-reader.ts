@@ -48,6 +48,7 @@ export class ChainReader {
         parts,
       ),
       designer: this.reading(designer, (file) => this.reader.modelOf(file)),
+      designerText: this.reading(designer, textOf),
     };
   }
 
@@ -56,6 +57,7 @@ export class ChainReader {
       entries: migrations.map((migration) => this.entryOf(migration)),
       snapshotPath: snapshot?.path ?? null,
       snapshot: this.reading(snapshot ?? undefined, (file) => this.reader.modelOf(file)),
+      snapshotText: this.reading(snapshot ?? undefined, textOf),
     };
   }
 

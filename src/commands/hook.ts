@@ -4,7 +4,7 @@ import type { ConflictsResult } from '../branches/check-conflicts.js';
 import type { Host } from '../contract/host.js';
 import type { HookOptions } from '../contract/options.js';
 import { releaseScriptFaults } from '../deployment/release.js';
-import { stoppedIn } from '../git/operation.js';
+import { mergingIn } from '../git/operation.js';
 import { lintIn } from '../lint/lint-workspace.js';
 import type { LintResult } from '../lint/lint-workspace.js';
 import { HOOKS } from '../setup/hooks/hook-text.js';
@@ -39,7 +39,7 @@ export async function hook({ name }: HookOptions, host: Host = {}): Promise<Hook
         }
       : nothing;
 
-  const isMerge = name === 'pre-merge-commit' || stoppedIn(workspace.root)?.kind === 'merge';
+  const isMerge = name === 'pre-merge-commit' || mergingIn(workspace.root) !== null;
   return {
     ...nothing,
     releaseScripts: name === 'pre-commit' ? await releaseScriptFaults(workspace) : [],

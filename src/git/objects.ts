@@ -75,7 +75,8 @@ export class ObjectReader {
       if (!this.header) {
         const end = data.indexOf(0x0a);
         if (end < 0) break;
-        const [id = '', , size] = data.toString('latin1', 0, end).split(' ');
+        // The line for a missing one repeats its name, which may have spaces.
+        const [, id = '', size] = /^([\da-f]+) \w+ (\d+)$/.exec(data.toString('latin1', 0, end)) ?? [];
         data = data.subarray(end + 1);
         if (size === undefined) {
           this.requests.shift()?.resolve(null);

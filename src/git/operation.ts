@@ -3,22 +3,35 @@ import { join } from 'node:path';
 import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { git, linesOf } from './git.js';
+import { resolveCommit } from './refs.js';
 import { gitFolderOf, readIfPresent } from './worktrees.js';
 
 /** A git command that has stopped and waits for the user. */
 export interface Stopped {
-  readonly kind: 'merge' | 'rebase' | 'cherry-pick';
+  readonly kind: 'merge' | 'rebase' | 'cherry-pick' | 'revert';
   /** The commit that is being brought in. */
   readonly commit: string | null;
 }
 
-export function stoppedIn(root: string): Stopped | null {
+/** The commit that a stopped merge brings in. MERGE_HEAD is a file however the repository stores its refs. */
+export function mergingIn(root: string): string | null {
+  return linesOf(readIfPresent(join(gitFolderOf(root), 'MERGE_HEAD')))[0] ?? null;
+}
+
+export async function stoppedIn(root: string): Promise<Stopped | null> {
   const folder = gitFolderOf(root);
-  const commitIn = (file: string): string | null => linesOf(readIfPresent(join(folder, file)))[0] ?? null;
   if (['rebase-merge', 'rebase-apply'].some((name) => existsSync(join(folder, name))))
-    return { kind: 'rebase', commit: commitIn('REBASE_HEAD') };
-  const [merged, picked] = [commitIn('MERGE_HEAD'), commitIn('CHERRY_PICK_HEAD')];
-  return merged ? { kind: 'merge', commit: merged } : picked ? { kind: 'cherry-pick', commit: picked } : null;
+    return { kind: 'rebase', commit: await resolveCommit(root, 'REBASE_HEAD') };
+  const merged = mergingIn(root);
+  if (merged) return { kind: 'merge', commit: merged };
+  const [picked, reverted] = await Promise.all(
+    ['CHERRY_PICK_HEAD', 'REVERT_HEAD'].map((name) => resolveCommit(root, name)),
+  );
+  if (picked) return { kind: 'cherry-pick', commit: picked };
+  // Between two commits of a series, only its list is left.
+  const next = /^\w+/.exec(readIfPresent(join(folder, 'sequencer', 'todo')))?.[0];
+  if (reverted || next === 'revert') return { kind: 'revert', commit: null };
+  return next === undefined ? null : { kind: 'cherry-pick', commit: null };
 }
 
 const recordsOf = (output: string): string[] => output.split('\0').filter((record) => record !== '');

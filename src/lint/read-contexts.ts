@@ -1,14 +1,17 @@
+import type { Chain } from '../analysis/chain.js';
 import { isPresent, unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import { authorshipOf, keepsToOne } from '../branches/authorship.js';
 import { CachedReader, codeKeyOf } from '../branches/cached-reader.js';
 import { ChainReader } from '../branches/chain-reader.js';
 import { ContextTimeline } from '../branches/context-timeline.js';
+import { GitEvidence } from '../branches/evidence.js';
 import { findBranch, readGitHistory, withCheckouts } from '../branches/git-history.js';
 import type { GitHistory } from '../branches/git-history.js';
 import type { HeaderCache } from '../branches/header-cache.js';
 import { ContextLocator, NO_STATE } from '../branches/locate-context.js';
 import type { ContextState, StoredMigration } from '../branches/locate-context.js';
+import { misplacedIn, writtenOrder } from '../branches/written-order.js';
 import type { LintOptions } from '../contract/options.js';
 import type { Checkout, StoredFile } from '../git/checkouts.js';
 import { resolveCommit } from '../git/refs.js';
@@ -50,6 +53,7 @@ async function branchFacts(
   timeline: ContextTimeline,
   { migrations, squashes }: Pick<ContextState, 'squashes'> & { migrations: readonly StoredMigration[] },
   chains: ChainReader,
+  { entries }: Chain,
 ): Promise<{ facts: BranchFacts; base: ContextState }> {
   const branch = findBranch(history, undefined);
   const [base, target, published] = await Promise.all([
@@ -57,9 +61,10 @@ async function branchFacts(
     timeline.stateAt(history.target.commit),
     timeline.publishedMigrations(),
   ]);
-  const own = await timeline.unpublished(
-    migrations.filter(({ id }) => !base.migrations.has(id) && !squashes.has(id)),
-  );
+  const added = migrations.filter(({ id }) => !base.migrations.has(id) && !squashes.has(id));
+  const own = await timeline.unpublished(added);
+  const ownEntries = entries.filter(({ id }) => own.some((migration) => migration.id === id));
+  let misplaced: Promise<ReadonlyMap<string, string>> | undefined;
   const squashed = new Set(
     [...squashes].flatMap(([id, replaced]) =>
       base.squashes.has(id) && !replaced.includes(id) ? [] : replaced,
@@ -87,6 +92,8 @@ async function branchFacts(
       keepsToOne(workspace, branch.name)
         ? (await authorshipOf(workspace, history, timeline, branch, own)).written.map(({ id }) => id)
         : [],
+    misplaced: () => (misplaced ??= writtenOrder(history, timeline, ownEntries).then(misplacedIn)),
+    brought: added.filter((migration) => !own.includes(migration)).map(({ id }) => id),
     newestOfTarget: [...target.migrations.keys()].at(-1) ?? null,
     rewritten: rewritten.map((migration) => chains.entryOf(migration)),
   };
@@ -102,7 +109,7 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   const { snapshot, migrations } = files;
   const chain = chains.chainOf(snapshot, migrations);
   const { facts: branch, base } = timeline
-    ? await branchFacts(view, history, timeline, files, chains)
+    ? await branchFacts(view, history, timeline, files, chains, chain)
     : { facts: null, base: head ? await locator.stateOf(head) : NO_STATE };
   const isOwn = (id: string): boolean => branch?.own.includes(id) ?? !base.migrations.has(id);
   // A copy of a published migration has its id, and is still this branch's doing.
@@ -120,6 +127,15 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
   const isSnapshotChanged = snapshot?.id !== base.snapshot?.id;
   const input: ContextInput = {
     ...chain,
+    ...(timeline && {
+      evidence: new GitEvidence(
+        workspace.root,
+        history,
+        timeline,
+        migrations,
+        new ChainReader(view.reader, context.provider),
+      ),
+    }),
     checked,
     branch,
     isSnapshotChanged,

@@ -32,6 +32,10 @@ export interface BranchFacts {
   readonly own: readonly string[];
   /** Those of them that were written on this branch, when it is a feature or hotfix; otherwise none. */
   readonly written: () => Promise<readonly string[]>;
+  /** The own ids that sort before one that was written earlier, each with that one. */
+  readonly misplaced: () => Promise<ReadonlyMap<string, string>>;
+  /** The published ids that the branch did not start with. */
+  readonly brought: readonly string[];
   readonly newestOfTarget: string | null;
   /** Published migrations whose code differs from the published file or is gone, as they were published. */
   readonly rewritten: readonly ChainEntry[];

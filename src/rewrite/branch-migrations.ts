@@ -1,13 +1,18 @@
+import type { Chain } from '../analysis/chain.js';
 import { Replay, withEmptyModel, withModelOf } from '../analysis/merge/designers.js';
+import { asWritten } from '../analysis/origin.js';
 import { best, isPresent, unique } from '../base/collections.js';
 import { unreadable } from '../base/errors.js';
 import { authorshipOf } from '../branches/authorship.js';
 import type { Authorship } from '../branches/authorship.js';
-import { textOf, textsOfParts } from '../branches/cached-reader.js';
+import { CachedReader, textOf, textsOfParts } from '../branches/cached-reader.js';
+import { ChainReader } from '../branches/chain-reader.js';
 import { ContextTimeline } from '../branches/context-timeline.js';
+import { GitEvidence } from '../branches/evidence.js';
 import { findBranch } from '../branches/git-history.js';
 import type { GitHistory } from '../branches/git-history.js';
 import type { ContextState, StoredMigration } from '../branches/locate-context.js';
+import { writtenOrder } from '../branches/written-order.js';
 import type { Branch } from '../git/branches.js';
 import { readMigration } from '../model/migration/read-migration.js';
 import { readMigrationSource } from '../model/migration/source.js';
@@ -16,12 +21,13 @@ import { LAST_MIGRATION, withStamp } from '../model/stamps.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
 
-/** A context's migrations on the current branch, for a command that is about to rewrite it. */
+/** A context's migrations on the current branch, for a command that is about to rewrite it. `written` is in the order of writing. */
 export interface BranchMigrations extends Authorship {
   readonly branch: Branch;
   readonly history: GitHistory;
   readonly timeline: ContextTimeline;
   readonly here: ContextState;
+  readonly chain: Chain;
   /** The migrations that are not `written` here. */
   readonly others: readonly StoredMigration[];
 }
@@ -37,13 +43,27 @@ export async function branchMigrationsOf(
   const own = await timeline.ownMigrations(branch);
   const authorship = await authorshipOf(workspace, history, timeline, branch, own);
   const ids = new Set(authorship.written.map(({ id }) => id));
+  const reader = new CachedReader(workspace.cache);
+  const chains = (): ChainReader => new ChainReader(reader, context.provider);
+  const migrations = [...here.migrations.values()];
+  const chain = {
+    ...chains().chainOf(here.snapshot, migrations),
+    evidence: new GitEvidence(workspace.root, history, timeline, migrations, chains()),
+  };
+  const order = await writtenOrder(
+    history,
+    timeline,
+    chain.entries.filter(({ id }) => ids.has(id)),
+  );
   return {
     ...authorship,
+    written: authorship.written.toSorted((a, b) => order.indexOf(a.id) - order.indexOf(b.id)),
+    chain,
     branch,
     history,
     timeline,
     here,
-    others: [...here.migrations.values()].filter(({ id }) => !ids.has(id)),
+    others: migrations.filter(({ id }) => !ids.has(id)),
   };
 }
 
@@ -69,9 +89,11 @@ export async function sourceOf({ id, code, designer, parts }: StoredMigration): 
  * most of them and no other, with the rest replayed on it. No Designer is taken on trust, as `migrations remove` does.
  */
 export async function snapshotFor(
-  { branch, history, timeline, here }: BranchMigrations,
+  { branch, history, timeline, here, chain }: BranchMigrations,
   migrations: readonly StoredMigration[],
   alsoFrom: readonly string[] = [],
+  /** The id of a snapshot that is known to be wrong. */
+  distrusted?: string,
 ): Promise<string | null> {
   const { graph, merged, target, publishing } = history;
   const fork = graph.forkOf(branch.tips, merged);
@@ -89,7 +111,12 @@ export async function snapshotFor(
   );
   const wanted = new Set(migrations.map(({ id }) => id));
   const start = best(
-    states.filter((state) => state.snapshot && [...state.migrations.keys()].every((id) => wanted.has(id))),
+    states.filter(
+      (state) =>
+        state.snapshot &&
+        state.snapshot.id !== distrusted &&
+        [...state.migrations.keys()].every((id) => wanted.has(id)),
+    ),
     (state) => state.migrations.size,
   );
   const shell = start?.snapshot ?? states.find(({ snapshot }) => snapshot)?.snapshot ?? here.snapshot;
@@ -114,7 +141,7 @@ export async function snapshotFor(
     });
     text = await withModelOf(
       shellText,
-      await replay.after(text, { designer: await textOf(designer), up }, others),
+      await replay.after(text, await asWritten(chain, id, { designer: await textOf(designer), up }), others),
     );
   }
   return withStamp(text, LAST_MIGRATION, migrations.at(-1)?.id ?? '');
@@ -122,7 +149,7 @@ export async function snapshotFor(
 
 /** What each of `sources` was generated from. `start` is the snapshot that the first of them now comes after. */
 export async function parentsOf(
-  { branch, history, timeline, here }: BranchMigrations,
+  { branch, history, timeline, here, chain }: BranchMigrations,
   start: string | null,
   migrations: readonly StoredMigration[],
   sources: readonly MigrationSource[],
@@ -136,9 +163,10 @@ export async function parentsOf(
   const parents: (string | null)[] = [];
   let previous = start;
   for (const [at, { up }] of sources.entries()) {
-    const file = migrations[at]?.designer;
+    const { id = '', designer: file } = migrations[at] ?? {};
     const designer = file && (await textOf(file));
-    parents.push(designer === undefined ? null : await replay.parentOf(previous, { designer, up }, others));
+    const step = designer === undefined ? null : await asWritten(chain, id, { designer, up });
+    parents.push(step && (await replay.parentOf(previous, step, others)));
     previous = designer ?? previous;
   }
   return parents;

@@ -2,6 +2,7 @@ import type { Host } from '../contract/host.js';
 import type { LintOptions } from '../contract/options.js';
 import { backUpFiles, migrationFilesOf } from '../deployment/backups.js';
 import { withSession } from '../deployment/session.js';
+import { pickedAlone } from '../lint/picked-alone.js';
 import { withLintedContexts } from '../lint/read-contexts.js';
 import { selectContexts } from '../workspace/select-contexts.js';
 import { repairDesigners } from './repair-designers.js';
@@ -16,7 +17,10 @@ export async function fixDesigners(options: LintOptions, host: Host): Promise<st
     await withLintedContexts(workspace, selectContexts(workspace, options, host), options, async (linted) => {
       for (const { context, input, migrations } of linted) {
         const { checked, entries, branch } = input;
-        const allowed = checked.filter(({ id }) => options.all === true || branch?.own.includes(id));
+        // Designers that fitted the wrong order would hide the right one.
+        if ((await branch?.misplaced())?.size) continue;
+        const mine = [...(branch?.own ?? []), ...(await pickedAlone(input))];
+        const allowed = options.all === true ? checked : entries.filter(({ id }) => mine.includes(id));
         const repaired = await repairDesigners(
           input,
           migrations,

@@ -1,13 +1,11 @@
 import type { Chain } from '../analysis/chain.js';
 import { designerGaps } from '../analysis/designer-gaps.js';
 import { Replay } from '../analysis/merge/designers.js';
+import { asWritten, SEARCHED } from '../analysis/origin.js';
 import { isPresent } from '../base/collections.js';
 import { decode, encode } from '../base/text.js';
 import { textOf } from '../branches/cached-reader.js';
 import type { StoredMigration } from '../branches/locate-context.js';
-
-/** How many migrations away the one that a migration was generated from is looked for. */
-const SEARCHED = 30;
 
 /**
  * New contents, by path, for the stale Designers among those at `places`. Stale ones before them are worked out
@@ -45,7 +43,7 @@ export async function repairDesigners(
     const stored = decode(await file.read());
     const text = await replay.after(
       earlier.length > 0 ? (texts[0] ?? null) : null,
-      { designer: stored.text, up: code.migration.up },
+      await asWritten(chain, migrations[at]?.id ?? '', { designer: stored.text, up: code.migration.up }),
       texts,
     );
     repaired.set(at, text);

@@ -9,6 +9,7 @@ import type { BlockCache } from '../../model/snapshot/block-cache.js';
 import { readModel } from '../../model/snapshot/read-model.js';
 import { changesOf } from '../account/changes-of.js';
 import { subjectOf, verbOf } from '../changes.js';
+import type { Change } from '../changes.js';
 import { itemisedChanges } from '../diff.js';
 import { Reach, unexplained } from '../reach.js';
 import { compareUsings, mergeSnapshots } from './merge-snapshots.js';
@@ -17,8 +18,9 @@ import { writeList } from './write-parts.js';
 /** Only a Designer needs it. */
 const MIGRATIONS_USING = /^using Microsoft\.EntityFrameworkCore\.Migrations;/;
 
-/** `shell`, a snapshot or Designer, with the model of `source` in place of its own. */
-export async function withModelOf(shell: string, source: string): Promise<string> {
+/** `shell`, a snapshot or Designer, with the model of `source` in place of its own. Null stands for no model. */
+export async function withModelOf(shell: string, source: string | null): Promise<string> {
+  if (source === null) return withEmptyModel(shell);
   const outer = await readOutline(shell, 'Designer');
   const inner = await readOutline(withLineEnds(source, lineEndOf(shell)), 'Designer');
   const added = inner.usings.filter((line) => !outer.usings.includes(line) && !MIGRATIONS_USING.test(line));
@@ -41,6 +43,10 @@ export async function withEmptyModel(text: string): Promise<string> {
 export interface Written {
   readonly designer: string;
   readonly up: readonly Operation[];
+  /** The model's changes that were left out of `Up()` on purpose. They count as if it made them. */
+  readonly omitted?: readonly Change[];
+  /** Models that it is likely to have been generated from. */
+  readonly likely?: readonly string[];
 }
 
 /** Replays migrations on the text of a model. */
@@ -59,7 +65,8 @@ export class Replay {
     others: readonly string[],
   ): Promise<string | null> {
     let parent = { text: start, distance: Infinity };
-    for (const text of unique([start, ...others.filter((other) => other !== migration.designer), null])) {
+    const rest = others.filter((other) => other !== migration.designer);
+    for (const text of unique([start, ...(migration.likely ?? []), ...rest, null])) {
       const distance = await this.distance(text, migration);
       if (distance < parent.distance) parent = { text, distance };
       if (distance === 0) break;
@@ -72,19 +79,18 @@ export class Replay {
     const { designer } = migration;
     const parent = await this.parentOf(start, migration, others);
     if (parent === start) return designer;
-    const inShell = (text: string | null): Promise<string> =>
-      text === null ? withEmptyModel(designer) : withModelOf(designer, text);
+    const inShell = (text: string | null): Promise<string> => withModelOf(designer, text);
     return (await mergeSnapshots(await inShell(parent), await inShell(start), designer, { prefer: 'theirs' }))
       .text;
   }
 
   /** A parent that is too old does little harm, and one that is too new makes the migration undo others. */
-  private async distance(parent: string | null, { designer, up }: Written): Promise<number> {
+  private async distance(parent: string | null, { designer, up, omitted = [] }: Written): Promise<number> {
     const changes = itemisedChanges(
       parent === null ? EMPTY_MODEL : await this.modelOf(parent),
       await this.modelOf(designer),
     );
-    const made = up.flatMap(changesOf);
+    const made = [...up.flatMap(changesOf), ...omitted];
     const stray = unexplained(changes, made);
     const reach = new Reach(changes);
     const unseen = made.filter((change) => subjectOf(change) !== 'seed-row' && !reach.has(change));

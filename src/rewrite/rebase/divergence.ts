@@ -1,10 +1,15 @@
+import { originOf } from '../../analysis/origin.js';
 import type { Clash } from '../../analysis/overlaps.js';
 import { isPresent } from '../../base/collections.js';
 import { CachedReader } from '../../branches/cached-reader.js';
+import { ContextTimeline } from '../../branches/context-timeline.js';
 import { findBranch, withGitHistory } from '../../branches/git-history.js';
 import type { GitHistory, Target } from '../../branches/git-history.js';
 import { Grader } from '../../branches/grade.js';
+import { holds } from '../../branches/locate-context.js';
+import { misplacedIn } from '../../branches/written-order.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
+import type { Branch } from '../../git/branches.js';
 import { stoppedIn } from '../../git/operation.js';
 import type { Stopped } from '../../git/operation.js';
 import type { MigrationSource } from '../../model/migration/source.js';
@@ -15,6 +20,8 @@ import { sourceOf, branchMigrationsOf } from '../branch-migrations.js';
 
 export interface ContextDivergence {
   readonly context: DbContext;
+  /** The ids that the branch did not start with, published or not. */
+  readonly added: readonly string[];
   /** The branch's own migrations, by id. */
   readonly own: ReadonlyMap<string, MigrationSource>;
   /** Whether the two sides have migrations that the other lacks, or have been joined with stale Designers. */
@@ -41,7 +48,7 @@ async function divergenceIn(
   const { graph, merged, target, isLongLived } = history;
   const branch = findBranch(history, undefined);
   const [head = ''] = branch.tips;
-  const stopped = stoppedIn(workspace.root);
+  const stopped = await stoppedIn(workspace.root);
   const needsMerge = !stopped && !isLongLived(branch.name) && !graph.isAncestor(target.commit, head);
   // In a stopped command the snapshot on disk may be half merged, so the branch's side is read from its commit.
   const tip = [...(stopped?.kind === 'merge' ? branch.tips : []), stopped?.commit]
@@ -57,12 +64,16 @@ async function divergenceIn(
       graph.forkOf(subject.tips, merged),
     );
     if (graded.error) throw graded.error;
-    const { written, timeline } = await branchMigrationsOf(workspace, history, context);
+    const { written, timeline, chain } = await branchMigrationsOf(workspace, history, context);
+    const base = await timeline.baseOf(branch);
+    const added = chain.entries.map(({ id }) => id).filter((id) => !base.migrations.has(id));
+    const origins = await Promise.all(added.map((id) => originOf(chain, id)));
     const isBehind = [...(await timeline.stateAt(target.commit)).migrations.keys()].some(
       (id) => !graded.diff?.tip.migrations.has(id),
     );
     found.push({
       context,
+      added,
       own: new Map(
         await Promise.all(
           written.map(async (migration) => [migration.id, await sourceOf(migration)] as const),
@@ -71,7 +82,9 @@ async function divergenceIn(
       hasWork:
         (isBehind && (graded.diff?.added.length ?? 0) > 0) ||
         graded.staleDesigners.length > 0 ||
-        graded.clashes.length > 0,
+        graded.clashes.length > 0 ||
+        misplacedIn(written.map(({ id }) => id)).size > 0 ||
+        origins.some(({ inherited }) => inherited.length > 0),
       clashes: graded.clashes,
     });
   }
@@ -93,6 +106,20 @@ export function withFamilyWork(
   );
 }
 
+/** Also one that was cherry-picked, and is published elsewhere. */
+async function bringsMigrationsTo(
+  other: Branch,
+  workspace: Workspace,
+  history: GitHistory,
+  { contexts }: Divergence,
+): Promise<boolean> {
+  for (const { context, added } of contexts) {
+    const state = await new ContextTimeline(workspace, history, context).stateOf(other);
+    if (added.some((id) => !holds(state, id))) return true;
+  }
+  return false;
+}
+
 /** A hotfix that is still under way goes into the main branch, and must not take develop's work there. */
 export function divergenceOf(
   workspace: Workspace,
@@ -105,20 +132,20 @@ export function divergenceOf(
     const usual = await divergenceIn(workspace, history, contexts);
     const main = [branches.main ?? ['main', 'master']]
       .flat()
-      .find((name) => history.branches.some((branch) => branch.name === name));
-    const isOpenHotfix =
-      usual.branch.startsWith(branches.hotfix) && usual.contexts.some(({ own }) => own.size > 0);
+      .map((name) => history.branches.find((branch) => branch.name === name))
+      .find(isPresent);
     if (
       asked !== undefined ||
       !usual.needsMerge ||
-      !isOpenHotfix ||
+      !usual.branch.startsWith(branches.hotfix) ||
       main === undefined ||
-      main === usual.target.name
+      main.name === usual.target.name ||
+      !(await bringsMigrationsTo(main, workspace, history, usual))
     )
       return usual;
     warn(
-      `${usual.branch} is a hotfix, so its target here is ${main}. Repair it for ${usual.target.name} when it is merged back, or give --against.`,
+      `${usual.branch} is a hotfix, so its target here is ${main.name}. Repair it for ${usual.target.name} when it is merged back, or give --against.`,
     );
-    return withGitHistory(workspace, main, (other) => divergenceIn(workspace, other, contexts));
+    return withGitHistory(workspace, main.name, (other) => divergenceIn(workspace, other, contexts));
   });
 }

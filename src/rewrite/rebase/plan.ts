@@ -4,6 +4,7 @@ import type { Obstacle } from '../../analysis/carry/combine.js';
 import { structuralFaults } from '../../analysis/carry/structural-faults.js';
 import { diffModels } from '../../analysis/diff.js';
 import { Replay, withModelOf } from '../../analysis/merge/designers.js';
+import { asWritten } from '../../analysis/origin.js';
 import { isPresent } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { conflictLineIn, decode, rejectConflictMarkers } from '../../base/text.js';
@@ -68,16 +69,17 @@ async function repairsFor(
   snapshot: string | null,
 ): Promise<Map<string, Buffer>> {
   const { others, timeline, history, branch } = onBranch;
-  const target = await timeline.stateAt(history.target.commit);
-  if (!history.isLongLived(branch.name) && others.every(({ id }) => target.migrations.has(id)))
-    return new Map();
-  const states = await Promise.all(tips.map(timeline.stateAt));
+  const base = history.isLongLived(branch.name) ? [] : [await timeline.baseOf(branch)];
+  if (base.some(({ migrations }) => others.every(({ id }) => migrations.has(id)))) return new Map();
+  const states = [...base, ...(await Promise.all(tips.map(timeline.stateAt)))];
   const first = others.findIndex(({ id }) => states.some(({ migrations }) => !migrations.has(id)));
   if (first < 0) return new Map();
 
   const chain = {
     ...new ChainReader(new CachedReader(), context.provider).chainOf(null, others),
     snapshot: () => modelOfText(snapshot),
+    snapshotText: () => Promise.resolve(snapshot),
+    evidence: onBranch.chain.evidence,
   };
   const ups = await Promise.all(
     chain.entries.slice(first).map(async (entry) => (await entry.code())?.migration.up ?? []),
@@ -131,7 +133,7 @@ export async function planRebase(
     };
     let parent: string | null = null;
     if (stored) {
-      const step = { designer: stored.text, up: source.up };
+      const step = await asWritten(onBranch.chain, migration.id, { designer: stored.text, up: source.up });
       parent = await replay.parentOf(model, step, parents);
       if (own.length === 0) from = parent;
       model = await replay.after(model, step, parents);
@@ -178,7 +180,10 @@ export async function planRebase(
     repairs: await repairsFor(onBranch, divergence, context, snapshot),
     isOwnInOrder:
       obstacles.length === 0 &&
-      own.every(({ id, designer }) => id > (last ?? '') && designer?.replayed === designer?.text),
+      own.every(
+        ({ id, designer }, at) =>
+          id > (own[at - 1]?.id ?? last ?? '') && designer?.replayed === designer?.text,
+      ),
     isSnapshotRight:
       present === null ||
       (conflictLineIn(present) === null && diffModels(await modelOfText(present), now.to).length === 0),

@@ -12,6 +12,7 @@ import { selectFamilies } from '../../workspace/select-family.js';
 import { openWorkspace } from '../../workspace/workspace.js';
 import { rewriting } from '../rewrite.js';
 import type { Rewrite } from '../rewrite.js';
+import { designersInConflict } from './conflicted-designers.js';
 import { divergenceOf, withFamilyWork } from './divergence.js';
 import type { ContextDivergence, Divergence } from './divergence.js';
 import { planRebase } from './plan.js';
@@ -58,6 +59,9 @@ async function backUp(
 const isSame = (a: DbContext, b: DbContext): boolean =>
   a.qualifiedName === b.qualifiedName && a.type === b.type;
 
+const othersIn = (conflicted: readonly string[], designers: ReadonlyMap<string, Buffer>): string[] =>
+  conflicted.filter((path) => !isSnapshotName(path) && !designers.has(path));
+
 async function repair(
   rewrite: Rewrite,
   divergence: Divergence,
@@ -74,7 +78,8 @@ async function repair(
       `git merge failed:\n${tailOf(merge.output)}`,
       'Put right what git names, then run this again.',
     );
-  const conflicts = conflicted.filter((path) => !isSnapshotName(path));
+  const designers = await designersInConflict(root, conflicted, divergence);
+  const conflicts = othersIn(conflicted, designers);
   if (conflicts.length > 0)
     return {
       conflicts,
@@ -82,6 +87,7 @@ async function repair(
       backups: saved.map(({ id }) => id),
     };
 
+  if (designers.size > 0) rewrite.write("Taking the target's Designers", designers);
   // The merge may have brought projects and contexts, or moved them. A snapshot in conflict would fail every build.
   const workspace = await openWorkspace(rewrite.session.host.cwd ?? process.cwd());
   rewrite.session = { ...rewrite.session, workspace };
@@ -126,6 +132,7 @@ export async function previewRebase(session: Session, options: RebaseSnapshotOpt
   const { root } = session.workspace;
   const divergence = await divergenceIn(session, options);
   const { branch, target, needsMerge, stopped, contexts } = divergence;
+  const conflicted = await conflictedFiles(root);
   if (needsMerge)
     await refuseDirtyTree(root, divergence).catch((error: unknown) => session.warnings.add(messageOf(error)));
   return {
@@ -134,7 +141,7 @@ export async function previewRebase(session: Session, options: RebaseSnapshotOpt
     dryRun: true,
     merged: needsMerge,
     inProgress: stopped?.kind ?? null,
-    conflicts: (await conflictedFiles(root)).filter((path) => !isSnapshotName(path)),
+    conflicts: othersIn(conflicted, await designersInConflict(root, conflicted, divergence)),
     contexts: plannedRebases(session.workspace, contexts, options),
     backups: [],
   };

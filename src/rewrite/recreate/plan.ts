@@ -18,6 +18,7 @@ import type { BranchMigrations } from '../branch-migrations.js';
 import { descriptionOf, namespaceOf } from '../name-migration.js';
 import type { Namespace } from '../name-migration.js';
 import type { Ground } from '../replacement.js';
+import { mendedSnapshot } from './deleted-migrations.js';
 
 /** What git says about the migration that is to be written. */
 export interface MigrationPlan extends Ground {
@@ -28,6 +29,8 @@ export interface MigrationPlan extends Ground {
   readonly stored: readonly StoredMigration[];
   /** For each of `old`, the Designer or snapshot that it was generated from. Null for the empty model, or when it has no Designer. */
   readonly parents: readonly (string | null)[];
+  /** The snapshot that all the migrations give, when the one on disk has outlived some that were deleted. */
+  readonly mended: string | null;
   readonly names: Namespace;
   readonly hasHistory: boolean;
 }
@@ -113,13 +116,15 @@ async function planWith(
       );
   }
   const old = options.remove ? [] : await Promise.all(going.map(sourceOf));
-  const snapshot = going.length > 0 ? await snapshotFor(onBranch, staying) : null;
+  const mended = options.remove ? null : await mendedSnapshot(session, onBranch, options.force === true);
+  const snapshot = going.length > 0 ? await snapshotFor(onBranch, staying) : mended;
   return {
     context,
     replaced,
     stored: going,
     parents: await parentsOf(onBranch, snapshot, going, old),
     old,
+    mended,
     paths: filesOfMigrations(going),
     snapshot,
     last: staying.at(-1)?.id,
@@ -135,6 +140,7 @@ async function planWithoutHistory(session: Session, context: DbContext): Promise
     stored: [],
     parents: [],
     old: [],
+    mended: null,
     paths: [],
     snapshot: null,
     last: (await sourceMigrations(session, context)).at(-1)?.id,

@@ -6,7 +6,7 @@ import { findBranch, withGitHistory } from '../../branches/git-history.js';
 import type { GitHistory } from '../../branches/git-history.js';
 import { backUpFiles } from '../../deployment/backups.js';
 import { backupStoreOf } from '../../deployment/session.js';
-import { stoppedIn } from '../../git/operation.js';
+import { mergingIn } from '../../git/operation.js';
 import type { Workspace } from '../../workspace/workspace.js';
 
 /** The migrations as they were before the merge, so that `restore` can bring them back. */
@@ -39,10 +39,10 @@ async function backUpHead(
  */
 export function checkMerge(workspace: Workspace): Promise<ConflictsResult | null> {
   const { root, config } = workspace;
-  const stopped = stoppedIn(root);
+  const stopped = mergingIn(root);
   // Before a merge's own commit there is no MERGE_HEAD, and git names what it merges in its environment.
   const incoming =
-    stopped?.commit ??
+    stopped ??
     Object.keys(process.env)
       .map((name) => /^GITHEAD_([\da-f]+)$/i.exec(name)?.[1])
       .find(isPresent)
