@@ -8,10 +8,10 @@ import { readOutline } from '../../model/outline/outline.js';
 import type { BlockCache } from '../../model/snapshot/block-cache.js';
 import { readModel } from '../../model/snapshot/read-model.js';
 import { changesOf } from '../account/changes-of.js';
-import { subjectOf, verbOf } from '../changes.js';
+import { inTable, objectKey, ownerKey, subjectOf, verbOf } from '../changes.js';
 import type { Change } from '../changes.js';
 import { itemisedChanges } from '../diff.js';
-import { Reach, unexplained } from '../reach.js';
+import { unexplained } from '../reach.js';
 import { compareUsings, mergeSnapshots } from './merge-snapshots.js';
 import { writeList } from './write-parts.js';
 
@@ -47,6 +47,34 @@ export interface Written {
   readonly omitted?: readonly Change[];
   /** Models that it is likely to have been generated from. */
   readonly likely?: readonly string[];
+}
+
+/**
+ * How many of the changes could not be made to this model. Only the first to each object says what was there
+ * before. What no model has, such as an index that was made by hand, counts against all of them alike.
+ */
+function misfitsOn(model: Model, made: readonly Change[]): number {
+  const owners = new Set(made.map(ownerKey));
+  const tables = model.tables.filter((table) =>
+    owners.has(ownerKey({ kind: 'add-table', ...inTable(table) })),
+  );
+  const present = itemisedChanges(EMPTY_MODEL, { ...model, tables });
+  const [objects, known] = [new Set(present.map(objectKey)), new Set(present.map(ownerKey))];
+  const [touched, newTables] = [new Set<string>(), new Set<string>()];
+  let count = 0;
+  for (const change of made) {
+    const { kind, table, newName, newSchema } = change;
+    if (!touched.has(objectKey(change)) && !newTables.has(ownerKey(change))) {
+      const lacksTable = table !== undefined && kind !== 'add-table' && !known.has(ownerKey(change));
+      const isThere = objects.has(objectKey(change));
+      if (lacksTable || (subjectOf(change) !== 'seed-row' && isThere === (verbOf(change) === 'add'))) count++;
+    }
+    touched.add(objectKey(change));
+    if (kind === 'rename-column') touched.add(objectKey({ ...change, name: newName }));
+    if (kind === 'add-table') newTables.add(ownerKey(change));
+    if (kind === 'rename-table') newTables.add(ownerKey({ kind, schema: newSchema, table: newName }));
+  }
+  return count;
 }
 
 /** Replays migrations on the text of a model. */
@@ -86,15 +114,19 @@ export class Replay {
 
   /** A parent that is too old does little harm, and one that is too new makes the migration undo others. */
   private async distance(parent: string | null, { designer, up, omitted = [] }: Written): Promise<number> {
-    const changes = itemisedChanges(
-      parent === null ? EMPTY_MODEL : await this.modelOf(parent),
-      await this.modelOf(designer),
-    );
+    const before = parent === null ? EMPTY_MODEL : await this.modelOf(parent);
+    const changes = itemisedChanges(before, await this.modelOf(designer));
     const made = [...up.flatMap(changesOf), ...omitted];
     const stray = unexplained(changes, made);
-    const reach = new Reach(changes);
-    const unseen = made.filter((change) => subjectOf(change) !== 'seed-row' && !reach.has(change));
-    return 1000 * (unseen.length + stray.filter((change) => verbOf(change) === 'drop').length) + stray.length;
+    const names = new Set(made.map(({ name }) => name?.toLowerCase()));
+    // Renaming a table explains all in it, but for a column that no step names.
+    const undone = unique([
+      ...stray.filter((change) => verbOf(change) === 'drop'),
+      ...changes.filter(({ kind, name }) => kind === 'drop-column' && !names.has(name?.toLowerCase())),
+    ]);
+    // It may be the parent that has them already, or a person who added them, so they only settle a tie.
+    const idle = unexplained(made, changes).filter(({ kind }) => kind === 'alter-column');
+    return 1000 * (misfitsOn(before, made) + undone.length) + stray.length + idle.length / 1000;
   }
 
   private modelOf(text: string): Promise<Model> {
