@@ -80,6 +80,7 @@ describe('blameFor', () => {
     ['a cast', '22P02: invalid input syntax for type integer: "Ax 01f"', [alter('integer', 'text')]],
     ['a shorter column', "Data too long for column 'Name' at row 1", [alter('varchar(2)', 'text')]],
     ['a unique index on old values', DUPLICATE, [add('Other', BLANK), unique('Code')]],
+    ['SQL that points at a row which the app makes', REFERENCE, [sql('UPDATE "Users" SET "TeamId" = 1')]],
     ['a check on old values', CHECK, [check('Name')]],
     ['a foreign key on old values', REFERENCE, [key('TeamId')]],
     [

@@ -21,7 +21,7 @@ const FAULTS: readonly (readonly [Fault, RegExp])[] = [
   ['check', /\b23514:|CHECK constraint|CONSTRAINT .* failed for/i],
   [
     'value',
-    /\b22\w{3}:|malformed JSON|Invalid JSON|datatype mismatch|cannot store|Data too long|truncated|Incorrect \w+ value|Out of range/i,
+    /\b2[12]\w{3}:|more than 1 row|malformed JSON|Invalid JSON|datatype mismatch|cannot store|Data too long|truncated|Incorrect \w+ value|Out of range/i,
   ],
 ];
 
@@ -66,11 +66,13 @@ const textOf = ({ operation }: Pick<Step, 'operation'>): string =>
   ('sql' in operation && operation.sql) || operation.text;
 
 /** SQL that picks rows or results by their values, and updates of seeds, which may be all that a real table has. */
-function turnsOnValues({ kind, operation, words }: Step, fault: Fault | undefined): boolean {
+function turnsOnValues({ kind, operation, words }: Step, fault: Fault): boolean {
   if (operation.kind === 'UpdateData') return true;
   if (operation.kind !== 'Sql' || (kind !== 'update' && kind !== 'insert')) return false;
   return (
-    /\b(CASE|JOIN|JSON\w*)\b|\bWHERE\b.*([=<>]|\b(LIKE|IN)\b)/.test(words) ||
+    /\b(CASE|JOIN|JSON\w*|DATE\w*|STRFTIME|JULIANDAY|UNIXEPOCH)\b|\bWHERE\b.*([=<>]|\b(LIKE|IN)\b)/.test(
+      words,
+    ) ||
     (fault === 'duplicate' && /\b(SUBSTR\w*|LEFT|RIGHT|SPLIT_PART|REGEXP\w*)\b/.test(words))
   );
 }
@@ -111,7 +113,22 @@ export function blameFor(message: string, steps: readonly Step[], failing: reado
     failing.some((step) => SUSPECTS.null(step) && mentions(cause, step.name ?? '\0'));
   const fault = isNull ? 'null' : FAULTS.find(([, pattern]) => pattern.test(cause))?.[0];
   const suspects = fault ? named(named(failing.filter(SUSPECTS[fault]), cause), message) : [];
-  const isConstraint = fault !== undefined && fault !== 'null' && suspects.length > 0;
+  const sure = (blamed: readonly Step[]): Blame => ({
+    isCertain: true,
+    steps: blamed,
+    advice:
+      fault && blamed.length > 0 ? ADVICE[fault] : 'Make it work on the rows that a database already has.',
+  });
+  const open = { isCertain: false, steps: suspects, advice: ADVICE.value };
+  if (fault === undefined) return sure([]);
+  if (fault === 'value') return open;
+  if (fault !== 'null' && suspects.length > 0) {
+    const broken = suspects.filter((suspect) => breaksItself(suspect, steps, fault));
+    return broken.length > 0 ? sure(broken) : open;
+  }
+  // An old constraint refused what was written. That may be a key which only real databases have.
+  const removesRows = failing.some(({ kind }) => kind === 'delete' || kind === 'drop-table');
+  if (fault === 'check' || (fault === 'reference' && !removesRows)) return open;
   const writes = steps.filter((step) =>
     suspects.length === 0
       ? step.operation.kind === 'Sql'
@@ -119,19 +136,5 @@ export function blameFor(message: string, steps: readonly Step[], failing: reado
           (suspect) => sameTable(suspect, step) && mentions(columnsOf(step), suspect.name ?? '\0'),
         ),
   );
-  const certain = suspects.filter((suspect) => fault && breaksItself(suspect, steps, fault));
-  const isCertain =
-    fault !== 'value' &&
-    (isConstraint
-      ? certain.length > 0
-      : fault !== 'check' && !(fault && writes.some((step) => turnsOnValues(step, fault))));
-  return {
-    isCertain,
-    steps: isConstraint && isCertain ? certain : suspects,
-    advice: !isCertain
-      ? ADVICE.value
-      : fault && suspects.length > 0
-        ? ADVICE[fault]
-        : 'Make it work on the rows that a database already has.',
-  };
+  return writes.some((step) => turnsOnValues(step, fault)) ? open : sure(suspects);
 }
