@@ -1,5 +1,5 @@
 import type { TableName } from '../sql/names.js';
-import type { AppSetting, Place } from './host-protocol.js';
+import type { AppSetting, Between, ModelName, Place, Sides, SqlStep } from './host-protocol.js';
 
 /** What the app says of a context. */
 export interface AppAnswer {
@@ -37,6 +37,24 @@ export interface AppSql {
   readonly count: (sql: string) => Promise<number>;
 }
 
+/** The commands of one migration. */
+export type Steps = readonly SqlStep[];
+
+/** EF Core's differ and its generators, for any of the models in the built app. */
+export interface Differ {
+  /** A migration's operations beside the differ's. Null where the app has a scaffolder of its own. */
+  compare(migration: string, between: Between): Promise<{ up: Sides; down: Sides } | null>;
+  /** The text of the migration that EF Core would write. */
+  write(between: Between, name: string, namespace: string | null): Promise<string>;
+  /** `only` picks operations by their place. */
+  stepsBetween(between: Between, down: boolean, only?: readonly number[]): Promise<Steps>;
+  /** With its row in the history table. `model` is the one that it leads to. */
+  stepsOf(migration: string, down: boolean, model: ModelName): Promise<Steps>;
+  stepsForHistory(): Promise<Steps>;
+  /** Gives what the database said when it refused a step. The app's seeding does not run. */
+  run(migrations: readonly Steps[]): Promise<string | null>;
+}
+
 /** EF Core for one context and one database, through the design-time host or `dotnet ef`. */
 export interface Ef {
   describe(): Promise<AppAnswer>;
@@ -58,6 +76,7 @@ export interface Ef {
   update(target?: string): Promise<void>;
   /** `dotnet ef` drops the app's own database, whatever the binding's connection. */
   drop(): Promise<void>;
-  /** Null with `dotnet ef`. */
+  /** Both are null with `dotnet ef`. */
   readonly sql: AppSql | null;
+  readonly differ: Differ | null;
 }

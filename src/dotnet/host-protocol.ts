@@ -45,6 +45,40 @@ export interface Opening {
   readonly connection: string | null;
 }
 
+/** `none`, `code`, `snapshot`, the id of a migration for its Designer, or the full name of a `ModelSnapshot` class. */
+export type ModelName = string;
+
+/** Another name for a table, or for a column of it. */
+export interface Rename {
+  readonly schema: string | null;
+  readonly table: string;
+  readonly column: string | null;
+  readonly to: string;
+}
+
+export interface Between {
+  readonly from: ModelName;
+  readonly to: ModelName;
+  /** What the differ is to take for a rename, where it would see a drop and an add. */
+  readonly renames?: readonly Rename[];
+}
+
+/** A method's operations as EF Core spells them in C#, one statement for each. Null where it throws. */
+export interface Sides {
+  readonly real: readonly string[] | null;
+  readonly generated: readonly string[] | null;
+}
+
+/** One command of a migration. */
+export interface SqlStep {
+  readonly sql: string;
+  readonly suppressTransaction: boolean;
+}
+
+interface Designing {
+  readonly args: readonly string[];
+}
+
 type Nothing = Record<string, never>;
 
 /** The requests to an open context: what each takes, and what it gives. */
@@ -64,6 +98,12 @@ export interface ContextRequests {
     },
     [code: string, designer: string, snapshot: string],
   ];
+  compare: [Designing & Between & { migration: string }, { up: Sides; down: Sides } | null];
+  write: [Designing & Between & { name: string; namespace: string | null }, string];
+  stepsBetween: [Designing & Between & { down: boolean; only?: readonly number[] }, SqlStep[]];
+  stepsOf: [Designing & { migration: string; down: boolean; model: ModelName }, SqlStep[]];
+  stepsForHistory: [Designing, SqlStep[]];
+  run: [{ migrations: readonly (readonly SqlStep[])[] }, string | null];
   migrate: [{ to: string | undefined; async: boolean }, null];
   history: [Nothing, { exists: boolean; applied: string[]; idColumn: string | null }];
   create: [Nothing, null];

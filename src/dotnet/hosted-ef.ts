@@ -4,7 +4,7 @@ import { sameText } from '../base/text.js';
 import { redactFor } from './binding.js';
 import type { Binding } from './binding.js';
 import type { Naming } from './builds.js';
-import type { AppAnswer, AppHistory, AppSql, Ef } from './ef.js';
+import type { AppAnswer, AppHistory, AppSql, Differ, Ef } from './ef.js';
 import { appEnded, appTimedOut, explainEfFailure, startFailureIn } from './ef-errors.js';
 import { HostEnded } from './host-process.js';
 import type { Answer, ContextRequests, Facts } from './host-protocol.js';
@@ -16,6 +16,21 @@ export class HostedEf implements Ef {
     create: () => this.ask('create', {}),
     execute: (batches, transaction) => this.ask('execute', { batches, transaction }),
     count: (sql) => this.ask('count', { sql }),
+  };
+
+  readonly differ: Differ = {
+    compare: (migration, between) => this.ask('compare', { ...between, migration, args: this.binding.args }),
+    write: (between, name, namespace) =>
+      this.ask('write', { ...between, name, namespace, args: this.binding.args }),
+    stepsBetween: (between, down, only) =>
+      this.ask('stepsBetween', { ...between, down, only, args: this.binding.args }),
+    stepsOf: (migration, down, model) =>
+      this.ask('stepsOf', { migration, down, model, args: this.binding.args }),
+    stepsForHistory: () => this.ask('stepsForHistory', { args: this.binding.args }),
+    run: async (migrations) => {
+      const refusal = await this.ask('run', { migrations });
+      return refusal === null ? null : this.redact(refusal, (await this.open()).result);
+    },
   };
 
   constructor(

@@ -15,6 +15,7 @@ import type { Launcher } from './launcher.js';
 /** EF Core through `dotnet ef`, which starts the app anew for each request. The project must have been built. */
 export class ToolEf implements Ef {
   readonly sql = null;
+  readonly differ = null;
 
   constructor(
     private readonly binding: Binding,

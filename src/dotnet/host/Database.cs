@@ -45,14 +45,40 @@ internal static class Database
     public static JsonNode? Execute(DbContext context, JsonNode request) => Connected<JsonNode?>(context, connection =>
     {
         using var transaction = (bool)request["transaction"]! ? connection.BeginTransaction() : null;
-        foreach (var sql in request.Texts("batches"))
-        {
-            using var command = connection.CreateCommand();
-            (command.CommandText, command.Transaction, command.CommandTimeout) = (sql, transaction, 0);
-            command.ExecuteNonQuery();
-        }
+        foreach (var sql in request.Texts("batches")) Execute(connection, transaction, sql);
         transaction?.Commit();
         return null;
+    });
+
+    /// <summary>Runs each migration's steps in a transaction, as EF Core does. Gives what the database said when it refused one.</summary>
+    public static string? Run(DbContext context, JsonNode request) => Connected(context, connection =>
+    {
+        DbTransaction? transaction = null;
+        void Commit()
+        {
+            transaction?.Commit();
+            transaction?.Dispose();
+            transaction = null;
+        }
+        try
+        {
+            foreach (var steps in request["migrations"]!.AsArray())
+            {
+                foreach (var step in steps!.AsArray())
+                {
+                    if ((bool)step!["suppressTransaction"]!) Commit();
+                    else transaction ??= connection.BeginTransaction();
+                    Execute(connection, transaction, step.Text("sql"));
+                }
+                Commit();
+            }
+            return null;
+        }
+        catch (DbException error)
+        {
+            transaction?.Dispose();
+            return error.Message;
+        }
     });
 
     public static long Count(DbContext context, JsonNode request) => Connected(context, connection =>
@@ -78,6 +104,14 @@ internal static class Database
         {
             // A connection that cannot even be made holds nothing, and the request that needs it reports why.
         }
+    }
+
+    private static void Execute(DbConnection connection, DbTransaction? transaction, string sql)
+    {
+        if (string.IsNullOrWhiteSpace(sql)) return;
+        using var command = connection.CreateCommand();
+        (command.CommandText, command.Transaction, command.CommandTimeout) = (sql, transaction, 0);
+        command.ExecuteNonQuery();
     }
 
     private static T Connected<T>(DbContext context, Func<DbConnection, T> use)

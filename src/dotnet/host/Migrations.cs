@@ -26,14 +26,19 @@ internal static class Migrations
         return null;
     }
 
-    public static JsonArray Add(App app, DbContext context, IOperationReportHandler reporter, JsonNode request)
+    public static IServiceScope DesignServices(App app, DbContext context, IOperationReportHandler reporter, JsonNode request)
     {
         // The public way in would start the app a second time. Should this one change, the host fails to compile and dotnet ef takes over.
 #pragma warning disable EF1001
         var services = new DesignTimeServicesBuilder(
             context.GetService<IMigrationsAssembly>().Assembly, app.Startup, new OperationReporter(reporter), request.Texts("args")).Build(context);
 #pragma warning restore EF1001
-        using var scope = services.CreateScope();
+        return services.CreateScope();
+    }
+
+    public static JsonArray Add(App app, DbContext context, IOperationReportHandler reporter, JsonNode request)
+    {
+        using var scope = DesignServices(app, context, reporter, request);
         var scaffolder = scope.ServiceProvider.GetRequiredService<IMigrationsScaffolder>();
         var migration = scaffolder.ScaffoldMigration(request.Text("name"), request.Text("rootNamespace"), request.TextOrNull("subNamespace"), "C#");
         var files = scaffolder.Save(request.Text("projectFolder"), migration, request.TextOrNull("folder"));

@@ -12,6 +12,7 @@ namespace Efcore.Host;
 internal sealed class Requests
 {
     private readonly Dictionary<int, (App App, DbContext Context)> contexts = [];
+    private readonly Dictionary<int, Differ> differs = [];
     private readonly OperationReportHandler reporter;
     private JsonArray log = [];
     private App? first;
@@ -59,6 +60,8 @@ internal sealed class Requests
 
         var (app, context) = contexts[id];
         using var scope = app.Enter();
+        Differ Differ() => differs.GetValueOrDefault(id)
+            ?? (differs[id] = new Differ(context, Migrations.DesignServices(app, context, reporter, request).ServiceProvider));
         try
         {
             return name switch
@@ -69,6 +72,12 @@ internal sealed class Requests
                 "hasPendingChanges" => context.Database.HasPendingModelChanges(),
                 "addMigration" => Migrations.Add(app, context, reporter, request),
                 "migrate" => Migrations.Migrate(context, request),
+                "compare" => Differ().Compare(request),
+                "write" => Differ().Write(request),
+                "stepsBetween" => Differ().StepsBetween(request),
+                "stepsOf" => Differ().StepsOf(request),
+                "stepsForHistory" => Differ().StepsForHistory(),
+                "run" => Database.Run(context, request),
                 "history" => Database.History(context),
                 "create" => Database.Create(context),
                 "drop" => Database.Drop(context),
@@ -104,6 +113,7 @@ internal sealed class Requests
     private JsonNode? Close(int id, DbContext context)
     {
         contexts.Remove(id);
+        differs.Remove(id);
         context.Dispose();
         return null;
     }
