@@ -100,7 +100,7 @@ describe('on a feature branch', () => {
     let seen = '';
     child.stderr.on('data', (chunk) => {
       seen += chunk;
-      if (/Rolling back[^]*Building.*\n$/.test(seen)) child.kill('SIGINT');
+      if (/Rolling back[^]*Applying/.test(seen)) child.kill('SIGINT');
     });
     expect(await child).toMatchObject({
       exitCode: 2,
@@ -131,14 +131,8 @@ describe('on a feature branch', () => {
     shop.commit();
   });
 
-  it('stops and shows SQL that cannot be carried over', () => {
+  it('refuses where the config allows no recreating', () => {
     shop.edit('libs/data/User.cs', (text) => text.replace(/.*Nick.*\n/, ''));
-    const before = shop.fingerprint();
-    expect(shop.efcore('migration', '--force')).toMatchObject({
-      exitCode: 1,
-      error: { code: 'hand-written', message: expect.stringContaining(FILL) },
-    });
-    expect(shop.fingerprint()).toEqual(before);
     shop.configure({ rules: { recreateOnChange: false } });
     expect(shop.efcore('migration')).toMatchObject({
       exitCode: 1,

@@ -160,8 +160,8 @@ describeRebase(
       expect(steps.map((step) => step.split(' ')[0])).toEqual([
         'Merging',
         'Joining',
-        'Setting',
         'Asking',
+        'Rehearsing',
         'Writing',
         'Asking',
         'Putting',

@@ -76,6 +76,7 @@ export type { AcceptedFinding, Finding } from './lint/run-rules.js';
 export type { Check } from './rehearsal/check.js';
 export type { ContextRebase, RebaseSnapshotResult } from './rewrite/rebase/result.js';
 export type { ContextMigration, MigrationResult } from './rewrite/recreate/result.js';
+export type { HandEdit } from './rewrite/replace/account.js';
 export type { CarriedStatement } from './rewrite/replacement.js';
 export type { SquashResult } from './rewrite/squash/squash-migrations.js';
 export type { Diagnosis } from './setup/doctor/diagnosis.js';

@@ -331,7 +331,7 @@ export interface SuggestOptions extends TargetOptions, SelectionOptions {
  * Add the branch's migration, or recreate it with the model's latest changes.
  * @command migration
  */
-export interface MigrationOptions extends SuggestOptions, LocalDatabaseOptions {
+export interface MigrationOptions extends SuggestOptions, LocalDatabaseOptions, ScratchOptions {
   /**
    * The whole name, in place of the one from the pattern.
    * @value name
@@ -365,7 +365,7 @@ export interface MigrationOptions extends SuggestOptions, LocalDatabaseOptions {
  * Bring the target in, and put the branch's migrations after the target's.
  * @command rebase-snapshot
  */
-export interface RebaseSnapshotOptions extends TargetOptions, LocalDatabaseOptions {
+export interface RebaseSnapshotOptions extends TargetOptions, LocalDatabaseOptions, ScratchOptions {
   /**
    * The new migration's whole name. By default it keeps the old description.
    * @value name

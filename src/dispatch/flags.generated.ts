@@ -838,6 +838,12 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      {
+        name: 'scratch',
+        description:
+          "A connection to the server for throw-away databases. By default that of the context's own.",
+        value: 'string',
+      },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       {
         name: 'format',
@@ -932,6 +938,12 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       },
       { name: 'yes', description: 'Go ahead without asking.' },
       { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      {
+        name: 'scratch',
+        description:
+          "A connection to the server for throw-away databases. By default that of the context's own.",
+        value: 'string',
+      },
       { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
       {
         name: 'format',

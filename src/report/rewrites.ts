@@ -5,7 +5,7 @@ import type { MergeDriverResult } from '../commands/merge-driver.js';
 import type { RecoverResult } from '../commands/recover.js';
 import type { ContextRebase, RebaseSnapshotResult } from '../rewrite/rebase/result.js';
 import type { ContextMigration, MigrationResult } from '../rewrite/recreate/result.js';
-import type { CarriedStatement } from '../rewrite/replacement.js';
+import type { Accounted } from '../rewrite/replace/account.js';
 import type { ContextSummary } from '../workspace/context.js';
 import { writeFindings } from './lint.js';
 import type { Page } from './page.js';
@@ -14,13 +14,28 @@ export function writeList(page: Page, title: string, items: readonly string[]): 
   if (items.length > 0) page.text(title, 2).verbatim(items.join('\n'), 4);
 }
 
-function writeCarried(page: Page, carried: readonly CarriedStatement[]): void {
+const REHEARSED = {
+  rows: 'Rehearsed on generated rows: it gives the same schema and values as the old ones and the latest changes.',
+  empty: 'Rehearsed on an empty database: it gives the same schema as the old ones and the latest changes.',
+};
+
+function writeCarried(page: Page, { carried, handEdits, madeBy, rehearsal }: Accounted): void {
   const short = (text: string): string => (text.length > 76 ? `${text.slice(0, 73)}...` : text);
   writeList(
     page,
     'Written by hand, and carried over',
     carried.map(({ text }) => short(text.replace(/^migrationBuilder\./, '').replace(/\s+/g, ' '))),
   );
+  writeList(
+    page,
+    'Taken out by hand, and left out',
+    handEdits
+      .filter(({ method, kind }) => method === 'Up' && kind === 'removed')
+      .map(({ operation }) => operation),
+  );
+  if (madeBy === 'appended')
+    page.text('The old statements are as they were, and any new ones follow them.', 2);
+  if (rehearsal === 'rows' || rehearsal === 'empty') page.text(REHEARSED[rehearsal], 2);
 }
 
 export function writeBackups(page: Page, backups: readonly string[]): void {
@@ -39,7 +54,7 @@ function writeContextMigration(page: Page, title: string, result: ContextMigrati
   else page.text(`${title}: ${action} ${migration ?? ''}`, 0, 2).verbatim(files[0] ?? '', 2);
   writeList(page, 'In place of', action === 'recreated' ? replaced : []);
   writeList(page, 'Operations', result.operations);
-  writeCarried(page, result.carried);
+  writeCarried(page, result);
   writeList(page, 'Rolled back in the database', result.reverted);
   writeList(page, 'Applied to the database', applied);
   writeFindings(page, result.findings);
@@ -106,7 +121,7 @@ export function writeRebase(page: Page, result: RebaseSnapshotResult): void {
     writeList(page, 'Old', context.replaced);
     writeList(page, 'New', context.migrations);
     writeList(page, 'Designers', context.designers);
-    writeCarried(page, context.carried);
+    writeCarried(page, context);
     writeList(
       page,
       'Not made one migration, because',

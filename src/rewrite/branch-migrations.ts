@@ -70,12 +70,7 @@ export async function branchMigrationsOf(
 export { filesOfMigrations } from '../model/migration/catalog.js';
 
 export async function sourceOf({ id, code, designer, parts }: StoredMigration): Promise<MigrationSource> {
-  if (code) {
-    const [file, text] = [code.path, await textOf(code)];
-    if (parts.length === 0) return readMigrationSource(text, file);
-    const migration = await readMigration(text, { file, parts: await textsOfParts(parts) });
-    return { ...migration, file, text, bodies: { up: null, down: null } };
-  }
+  if (code) return readMigrationSource(await textOf(code), code.path, await textsOfParts(parts));
   throw unreadable(
     designer?.path ?? id,
     null,

@@ -4,7 +4,7 @@ import { undoing } from '../base/interrupt.js';
 import { relativePath } from '../base/paths.js';
 import type { ProgramOutput } from '../base/programs.js';
 import { mayHoldSecret } from '../base/secrets.js';
-import { backUpDatabase, puttingBack } from '../deployment/backups.js';
+import { backUpDatabase, contentsOnDisk, puttingBack } from '../deployment/backups.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { forgetSources } from '../deployment/migration-state.js';
 import type { Session } from '../deployment/session.js';
@@ -32,10 +32,30 @@ export class Rewrite {
 
   /** Null deletes a file. */
   write(step: string, files: ReadonlyMap<string, Buffer | null>): void {
+    const { root } = this.session.workspace;
+    const present = contentsOnDisk(root, files.keys());
     this.journal.remember(files.keys());
+    // What is already so is worth no build.
+    if (
+      [...files].every(([path, content]) =>
+        content ? present.get(path)?.equals(content) : !present.has(path),
+      )
+    )
+      return;
     this.step(step);
-    writeAll(this.session.workspace.root, files);
+    writeAll(root, files);
     forgetSources(this.session);
+  }
+
+  /** Runs `work` with the old migrations, or other files, on disk for a while. */
+  async meanwhile(files: ReadonlyMap<string, Buffer | null>, work: () => Promise<unknown>): Promise<void> {
+    const present = contentsOnDisk(this.session.workspace.root, files.keys());
+    this.write('Putting the old migrations back for the database', files);
+    await work();
+    this.write(
+      'Putting the new migrations in place again',
+      new Map([...files.keys()].map((path) => [path, present.get(path) ?? null])),
+    );
   }
 
   /** Merges a commit, and leaves the result staged. */

@@ -1,77 +1,150 @@
-/** Tells the operations that a person wrote or edited from those that EF Core generated. */
-import { groupBy } from '../../base/collections.js';
-import type { ColumnDefinition, Operation } from '../../model/migration/operations.js';
-import type { Model } from '../../model/model.js';
-import { changesOf } from '../account/changes-of.js';
-import { inTable, ownerKey, subjectOf } from '../changes.js';
-import type { Change } from '../changes.js';
-import type { Reach } from '../reach.js';
+/** A hand edit is whatever differs between a migration's real operations and those that EF Core's differ gives. */
+import { codeOnly, withoutComments } from '../../model/csharp/lexical.js';
+import type { Operation } from '../../model/migration/operations.js';
+import { DIRECTIONS, readStatements } from '../../model/migration/source.js';
+import type { Direction, MigrationSource, Passage } from '../../model/migration/source.js';
+import { keyOfStatement } from './table-text.js';
 
-/** What EF Core puts in the existing rows of a new required column. */
-const BLANK =
-  /^(""|"\{\}"|"\[\]"|'\\0'|0(\.0)?|false|\[\]|new Guid\("[0-]+"\)|new \w+\((new \w+\()?[01, ]*(DateTimeKind\.\w+)?\)?(, new TimeSpan\([0, ]*\))?\))$/;
+/** A method's operations, each as EF Core spells it in C#. Null where they could not be had. */
+export type Comparison = Readonly<
+  Record<Direction, Readonly<Record<'real' | 'generated', readonly string[] | null>>>
+>;
 
-/** Whether replacing `old` with the newly generated `twin` would lose something that is not in the model. */
-export function hasEdits(
-  old: Operation,
-  twin: Operation | undefined,
-  oldModel: Model,
-  touched: Reach,
-): boolean {
-  if (!twin) return false;
-  const table = 'table' in old ? oldModel.tables.find(({ name }) => name === old.table) : undefined;
-  const hasOwnDefault = ({ name, facets }: ColumnDefinition): boolean => {
-    const inModel = table?.columns.find((column) => column.name === name)?.facets ?? {};
-    return ['defaultValue', 'defaultValueSql', 'computedColumnSql'].some(
-      (facet) => facets[facet] !== undefined && inModel[facet] === undefined && !BLANK.test(facets[facet]),
-    );
-  };
-  switch (old.kind) {
-    case 'AddColumn':
-    case 'AlterColumn':
-      return hasOwnDefault(old.column);
-    case 'CreateIndex':
-      return Object.keys(old.annotations).some(
-        (name) => /Concurrently|Online/.test(name) && !(name in twin.annotations),
-      );
-    case 'CreateTable':
-      return old.columns.some((column) => {
-        const now =
-          twin.kind === 'CreateTable' ? twin.columns.find(({ name }) => name === column.name) : undefined;
-        const change: Change = {
-          kind: 'alter-column',
-          ...inTable({ schema: old.schema, name: old.table }),
-          name: column.name,
-        };
-        return touched.has(change)
-          ? now !== undefined && hasOwnDefault(column)
-          : JSON.stringify(now) !== JSON.stringify(column);
-      });
-    default:
-      return false;
+export interface Edit {
+  readonly direction: Direction;
+  readonly kind: 'added' | 'changed' | 'moved' | 'removed';
+  /** The real operation, or the one that was removed. */
+  readonly operation: Operation;
+  /** EF Core's statement and its place among the others, unless the operation was added. */
+  readonly generated: { readonly text: string; readonly at: number } | null;
+}
+
+export interface EditedMigration {
+  readonly source: MigrationSource;
+  /** Null when EF Core could not be asked, and so any statement may be one. */
+  readonly edits: readonly Edit[] | null;
+  /** The statements that are as EF Core writes them, and where it puts them. */
+  readonly generated: ReadonlySet<Passage>;
+}
+
+/** Equal for two operations that do the same kind of thing to the same object. */
+export function keyOfOperation(operation: Operation): string {
+  if (/Data$|^Sql$|^Unknown$/.test(operation.kind)) return operation.text;
+  const {
+    schema = null,
+    table = null,
+    name = null,
+  } = operation as Partial<Record<'schema' | 'table' | 'name', string | null>>;
+  return JSON.stringify([operation.kind, schema, table, name]);
+}
+
+export const isComment = ({ text }: Passage): boolean => codeOnly(text).trim() === '';
+
+/** The places in `a` and `b` of a longest sequence that they share. */
+function inCommon(a: readonly string[], b: readonly string[]): [number, number][] {
+  const lengths = [...a, ''].map(() => new Uint32Array(b.length + 1));
+  const length = (i: number, j: number): number => lengths[i]?.[j] ?? 0;
+  for (const [i, row] of [...lengths.entries()].slice(0, -1).reverse())
+    for (let j = b.length - 1; j >= 0; j--)
+      row[j] = a[i] === b[j] ? length(i + 1, j + 1) + 1 : Math.max(length(i + 1, j), length(i, j + 1));
+  const pairs: [number, number][] = [];
+  for (let [i, j] = [0, 0]; i < a.length && j < b.length;) {
+    if (a[i] === b[j]) pairs.push([i++, j++]);
+    else if (length(i + 1, j) >= length(i, j + 1)) i++;
+    else j++;
   }
+  return pairs;
 }
 
-function rowsIn(operation: Operation): number {
-  if (operation.kind === 'InsertData') return operation.rows.length;
-  if (operation.kind === 'DeleteData') return operation.keys.length;
-  // A new column gets its NULLs written out, which is no change to a seed row.
-  return operation.kind === 'UpdateData'
-    ? operation.rows.filter((row) => row.some((value) => value !== 'null')).length
-    : 0;
+interface Statement {
+  readonly text: string;
+  readonly at: number;
+  readonly key: string;
+  readonly operation: Operation;
 }
 
-/** The keys of the tables in which operations change other rows than `HasData` asked for. */
-export function tablesWithOwnRows(operations: readonly Operation[], changes: readonly Change[]): Set<string> {
-  const seeded = groupBy(
-    changes.filter((change) => subjectOf(change) === 'seed-row'),
-    ownerKey,
+async function statementsOf(texts: readonly string[]): Promise<Statement[]> {
+  const passages = await readStatements(texts);
+  return passages.flatMap(({ text, operations: [operation] }, at) =>
+    operation ? { text, at, key: keyOfStatement(text), operation } : [],
   );
-  const written = groupBy(
-    operations.filter((operation) => rowsIn(operation) > 0),
-    (operation) => changesOf(operation).map(ownerKey)[0] ?? '',
+}
+
+function differences(
+  direction: Direction,
+  real: readonly Statement[],
+  generated: readonly Statement[],
+): { edits: Edit[]; same: Statement[] } {
+  const keys = (statements: readonly Statement[]): string[] => statements.map(({ key }) => key);
+  const pairs = inCommon(keys(real), keys(generated));
+  const same = pairs.flatMap(([at]) => real[at] ?? []);
+  const left = new Set(generated.filter((_, at) => !pairs.some(([, other]) => other === at)));
+  const edits = real
+    .filter((statement) => !same.includes(statement))
+    .map(({ key, operation }): Edit => {
+      const moved = [...left].find((other) => other.key === key);
+      const twin =
+        moved ?? [...left].find((other) => keyOfOperation(other.operation) === keyOfOperation(operation));
+      if (twin) left.delete(twin);
+      return {
+        direction,
+        kind: moved ? 'moved' : twin ? 'changed' : 'added',
+        operation,
+        generated: twin ?? null,
+      };
+    });
+  for (const gone of left)
+    edits.push({ direction, kind: 'removed', operation: gone.operation, generated: gone });
+  return { edits, same };
+}
+
+const columnsOf = (operation: Operation): string[] =>
+  operation.kind === 'CreateTable' ? operation.columns.map(({ name }) => name) : [];
+
+/** A Designer does not record the order of columns, so only what EF Core writes from the code can show that it changed. */
+function hasOwnOrder(operation: Operation, fresh: readonly Operation[]): boolean {
+  const own = columnsOf(operation);
+  if (own.length === 0) return false;
+  const twin = fresh.find((other) => keyOfOperation(other) === keyOfOperation(operation));
+  const usual = twin ? columnsOf(twin).filter((name) => own.includes(name)) : [];
+  return usual.join() !== own.filter((name) => usual.includes(name)).join();
+}
+
+/** `fresh` is what EF Core would write today in place of the branch's migrations. */
+export async function editsOf(
+  source: MigrationSource,
+  comparison: Comparison | null,
+  fresh: readonly Operation[],
+): Promise<EditedMigration> {
+  const generated = new Set<Passage>();
+  if (!comparison?.up.real || !comparison.up.generated) return { source, edits: null, generated };
+  const edits: Edit[] = [];
+  for (const direction of DIRECTIONS) {
+    const sides = comparison[direction];
+    const found = differences(
+      direction,
+      await statementsOf(sides.real ?? []),
+      await statementsOf(sides.generated ?? []),
+    );
+    edits.push(...found.edits);
+    for (const passage of source.bodies[direction]?.passages ?? []) {
+      const { operation, text } = passage;
+      const statement = found.same.find((other) => other.operation.text === operation?.text);
+      if (!operation || !statement || withoutComments(text) !== text) continue;
+      found.same.splice(found.same.indexOf(statement), 1);
+      if (!hasOwnOrder(operation, fresh)) generated.add(passage);
+      else edits.push({ direction, kind: 'changed', operation, generated: statement });
+    }
+  }
+  return { source, edits, generated };
+}
+
+/** Whether its two methods hold nothing but what EF Core writes, and comments. */
+export function isPlain({ source, edits, generated }: EditedMigration): boolean {
+  return (
+    edits?.length === 0 &&
+    DIRECTIONS.every((direction) =>
+      source.bodies[direction]?.passages.every((passage) => generated.has(passage) || isComment(passage)),
+    )
   );
-  const isOwn = ([key, list]: [string, Operation[]]): boolean =>
-    list.reduce((sum, operation) => sum + rowsIn(operation), 0) !== (seeded.get(key)?.length ?? 0);
-  return new Set([...written].filter(isOwn).map(([key]) => key));
 }

@@ -104,8 +104,11 @@ export class Replay {
 
   /** The migration's Designer as it would be had the migration been generated from `start`. */
   async after(start: string | null, migration: Written, others: readonly string[]): Promise<string> {
-    const { designer } = migration;
-    const parent = await this.parentOf(start, migration, others);
+    return Replay.from(await this.parentOf(start, migration, others), start, migration.designer);
+  }
+
+  /** The same for a Designer whose parent is known. */
+  static async from(parent: string | null, start: string | null, designer: string): Promise<string> {
     if (parent === start) return designer;
     const inShell = (text: string | null): Promise<string> => withModelOf(designer, text);
     return (await mergeSnapshots(await inShell(parent), await inShell(start), designer, { prefer: 'theirs' }))

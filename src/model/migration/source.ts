@@ -3,9 +3,10 @@ import { uniqueBy } from '../../base/collections.js';
 import { closingOf, codeOnly } from '../csharp/lexical.js';
 import { parseClasses } from '../csharp/parser.js';
 import { unchain } from '../csharp/syntax.js';
-import type { Method } from '../csharp/syntax.js';
+import type { Method, Span } from '../csharp/syntax.js';
 import type { Migration, Operation } from './operations.js';
 import { readMigration } from './read-migration.js';
+import type { MigrationPart } from './read-migration.js';
 
 /** One statement of `Up()` or `Down()`. */
 export interface Passage {
@@ -28,20 +29,22 @@ export interface Body {
   readonly passages: readonly Passage[];
 }
 
-export interface MigrationSource extends Migration {
-  readonly file: string;
-  readonly text: string;
+export type Direction = 'up' | 'down';
+
+export const DIRECTIONS = ['up', 'down'] as const;
+export const METHOD_OF = { up: 'Up', down: 'Down' } as const;
+
+export interface MigrationSource extends Migration, MigrationPart {
+  /** The other files that declare its class. */
+  readonly parts: readonly MigrationPart[];
+  /** Where each method is, or null for one that is inherited. */
+  readonly methods: Readonly<Record<Direction, (Span & { readonly file: string }) | null>>;
   /** Null for a method that is absent, has no braces, or calls its builder something else. */
-  readonly bodies: { readonly up: Body | null; readonly down: Body | null };
+  readonly bodies: Readonly<Record<Direction, Body | null>>;
 }
 
-function bodyOf(
-  text: string,
-  file: string,
-  method: Method | undefined,
-  all: readonly Operation[],
-): Body | null {
-  if (method?.parameters[0] !== 'migrationBuilder' || text[method.span.end - 1] !== '}') return null;
+function bodyOf(text: string, file: string, method: Method, all: readonly Operation[]): Body | null {
+  if (method.parameters[0] !== 'migrationBuilder' || text[method.span.end - 1] !== '}') return null;
   const code = codeOnly(text);
   const start =
     code.indexOf('{', closingOf(code, code.indexOf('(', code.indexOf(method.name, method.span.start)))) + 1;
@@ -79,22 +82,42 @@ function bodyOf(
   return { start, end, passages: rest === '' ? passages : [...passages, closing] };
 }
 
-export async function readMigrationSource(text: string, file: string): Promise<MigrationSource> {
-  const migration = await readMigration(text, { file });
-  const methods = (await parseClasses(text, file)).find(({ name }) => name === migration.className)?.methods;
-  const body = (wanted: string, operations: readonly Operation[] | null): Body | null =>
-    bodyOf(
-      text,
-      file,
-      methods?.find(({ name }) => name === wanted),
-      operations ?? [],
+export async function readMigrationSource(
+  text: string,
+  file: string,
+  parts: readonly MigrationPart[] = [],
+): Promise<MigrationSource> {
+  const migration = await readMigration(text, { file, parts });
+  const all: (MigrationPart & { method: Method })[] = [];
+  for (const part of [{ file, text }, ...parts])
+    for (const { name, methods } of await parseClasses(part.text, part.file))
+      if (name === migration.className) all.push(...methods.map((method) => ({ ...part, method })));
+  const [up, down] = DIRECTIONS.map((direction) => {
+    const found = all.find(({ method }) => method.name === METHOD_OF[direction]);
+    const operations = (migration[direction] ?? []).filter(
+      ({ location }) => (location.file ?? file) === found?.file,
     );
+    return (
+      found && {
+        place: { ...found.method.span, file: found.file },
+        body: bodyOf(found.text, found.file, found.method, operations),
+      }
+    );
+  });
   return {
     ...migration,
     file,
     text,
-    bodies: { up: body('Up', migration.up), down: body('Down', migration.down) },
+    parts,
+    methods: { up: up?.place ?? null, down: down?.place ?? null },
+    bodies: { up: up?.body ?? null, down: down?.body ?? null },
   };
+}
+
+/** Statements on `migrationBuilder` that stand in no file, one passage for each. */
+export async function readStatements(statements: readonly string[]): Promise<readonly Passage[]> {
+  const text = `class M : Migration { void Up(MigrationBuilder migrationBuilder) {\n${statements.join('\n')}\n} }`;
+  return (await readMigrationSource(text, 'migration')).bodies.up?.passages ?? [];
 }
 
 /** The text with another name for its class, wherever the code uses it. */
@@ -102,7 +125,7 @@ export function withClassName(text: string, from: string, to: string): string {
   const code = codeOnly(text);
   // A member may have the class's name too, such as the column in `Email = table.Column<string>(...)`.
   const uses = new RegExp(
-    String.raw`(?<=\b(?:class\s+|typeof\(|nameof\(|(?:public|static)\s+))${from}(?![\p{L}\p{N}_])`,
+    String.raw`(?<=\b(?:class\s+|typeof\(|nameof\(|(?:public|static)\s+))${from}(?![\p{L}\p{N}_])|(?<![.\p{L}\p{N}_])${from}(?=\.)(?<!\b(?:namespace|using)\s+\S+)`,
     'gu',
   );
   return text.replace(uses, (name, at: number) => (code[at] === ' ' ? name : to));

@@ -139,21 +139,6 @@ async function designersForCatchUp(
   return writes;
 }
 
-/** Runs `work` with some files changed for a while. */
-async function withFiles(
-  rewrite: Rewrite,
-  files: ReadonlyMap<string, Buffer | null>,
-  work: () => Promise<unknown>,
-): Promise<void> {
-  const present = contentsOnDisk(rewrite.session.workspace.root, files.keys());
-  rewrite.write('Putting the old migrations back for the database', files);
-  await work();
-  rewrite.write(
-    'Putting the new migrations in place again',
-    new Map([...files.keys()].map((path) => [path, present.get(path) ?? null])),
-  );
-}
-
 /** `old` is the content of the files from before the move. */
 export async function alignDatabase(
   rewrite: Rewrite,
@@ -175,7 +160,7 @@ export async function alignDatabase(
     );
   if (way === 'rollback') {
     for (const line of describeRollback(rollback)) session.log(line);
-    await withFiles(rewrite, oldFiles, () => rollBack(rewrite, rollback, options));
+    await rewrite.meanwhile(oldFiles, () => rollBack(rewrite, rollback, options));
   }
   if (way !== 'history') return;
 
@@ -186,7 +171,7 @@ export async function alignDatabase(
     .concat([...moved.writes.keys()].filter((path) => path !== db.context.snapshot))
     .map((path) => [path, null] as const);
   if (designers)
-    await withFiles(rewrite, new Map([...without, ...designers]), () =>
+    await rewrite.meanwhile(new Map([...without, ...designers]), () =>
       applyPending(rewrite, db, options, plan.last),
     );
   rewrite.step(`Bringing the history of ${db.context.name} in line`);

@@ -7,10 +7,12 @@ import { listOf, sameText } from '../../base/text.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { contentsOnDisk } from '../../deployment/backups.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
+import { blamingSeed } from '../../deployment/explain-seed.js';
 import { findDatabase, findWithoutBuild } from '../../deployment/find-database.js';
 import { LAST_MIGRATION, withStamp } from '../../model/stamps.js';
 import { draftMigration } from '../draft.js';
 import { localState, rollbackOf } from '../local-database.js';
+import { companionsOf } from '../replace/files.js';
 import { likeFile, modelOfText } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
 import { alignDatabase, requireAnswer, whyNotHistory } from './align-database.js';
@@ -65,7 +67,10 @@ export class ContextRepair {
         ),
       );
     rewrite.write(`Joining the snapshots of ${context.name}`, writes);
-    this.old = contentsOnDisk(session.workspace.root, [...plan.paths, ...writes.keys()]);
+    const companions = own.flatMap(({ source, id }) =>
+      companionsOf(session.workspace.root, context, source, id),
+    );
+    this.old = contentsOnDisk(session.workspace.root, [...plan.paths, ...companions, ...writes.keys()]);
   }
 
   async lookAtDatabase(): Promise<void> {
@@ -110,12 +115,13 @@ export class ContextRepair {
       const because = this.moved?.keptBecause
         ? `\nThey could not be generated again:\n${this.moved.keptBecause}`
         : '';
-      throw new EfcoreError(
+      const error = new EfcoreError(
         'pending-model-changes',
         `The code of ${plan.context.name} has changes that are in no migration:\n${up.map(describeOperation).join('\n')}${because}`,
         'Add them with efcore migration first, or take them out of the code until this is done.',
         1,
       );
+      throw await blamingSeed(rewrite.session.workspace, plan.context, error);
     });
   }
 

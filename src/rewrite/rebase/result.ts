@@ -4,21 +4,20 @@ import type { Stopped } from '../../git/operation.js';
 import { summaryOf } from '../../workspace/context.js';
 import type { ContextSummary } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
+import { NOTHING_CARRIED } from '../replace/account.js';
+import type { Accounted } from '../replace/account.js';
 import { statementOf } from '../replacement.js';
-import type { CarriedStatement } from '../replacement.js';
 import type { Alignment } from './align-database.js';
 import { withFamilyWork } from './divergence.js';
 import type { ContextDivergence } from './divergence.js';
 import type { ContextRepair } from './repair-context.js';
 
-export interface ContextRebase extends ContextSummary {
+export interface ContextRebase extends ContextSummary, Accounted {
   /** `repaired` leaves every id as it is. In a dry run, and while other files conflict, this is what is planned. */
   readonly action: 'none' | 'regenerated' | 'kept' | 'repaired';
   /** The ids that went, and those that came in their place. */
   readonly replaced: readonly string[];
   readonly migrations: readonly string[];
-  /** The hand-written statements that were carried into a regenerated migration. */
-  readonly carried: readonly CarriedStatement[];
   /** Why the migrations were kept apart, when that was not asked for. */
   readonly keptBecause: string | null;
   /** The Designers that were repaired in place. */
@@ -57,6 +56,7 @@ function plannedRebase(
     ...summaryOf(context),
     action: moves ? (options.keepMigrations ? 'kept' : 'regenerated') : hasWork ? 'repaired' : 'none',
     replaced: moves ? [...own.keys()] : [],
+    ...NOTHING_CARRIED,
     carried: passages
       .filter(({ operation }) => !operation || operation.kind.startsWith('Rename'))
       .map(statementOf),
@@ -82,7 +82,7 @@ export function finishedRebase({ plan, moved, clashes, alignment, hasWork }: Con
     action: moved?.action ?? (hasWork ? 'repaired' : 'none'),
     replaced: moved?.replacements.flatMap(({ replaced }) => replaced) ?? [],
     migrations: moved?.replacements.flatMap(({ id }) => id ?? []) ?? [],
-    carried: moved?.carried ?? [],
+    ...(moved?.account ?? NOTHING_CARRIED),
     keptBecause: moved?.keptBecause ?? null,
     designers: [...plan.repairs.keys()],
     overlaps: clashes,

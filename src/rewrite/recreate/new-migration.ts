@@ -1,27 +1,20 @@
-import { describeObstacles } from '../../analysis/carry/carry-over.js';
 import { nameOfId } from '../../analysis/chain.js';
 import { diffModels } from '../../analysis/diff.js';
 import { catchesUp } from '../../analysis/model-shape.js';
 import { best } from '../../base/collections.js';
-import { EfcoreError } from '../../base/errors.js';
 import type { MigrationOptions } from '../../contract/options.js';
 import type { Session } from '../../deployment/session.js';
-import type { Operation } from '../../model/migration/operations.js';
 import type { Family } from '../../workspace/family.js';
-import { filesOfDraft, idAfter } from '../draft.js';
+import { idAfter } from '../draft.js';
 import { jointNamespace } from '../name-migration.js';
 import type { Namespace } from '../name-migration.js';
-import { statementOf } from '../replacement.js';
-import type { CarriedStatement } from '../replacement.js';
 import { nameFor, nameToShare } from './choose-name.js';
 import type { Drafted } from './draft-members.js';
 import type { MigrationPlan } from './plan.js';
 
 export interface NewMigration {
   readonly id: string;
-  readonly files: ReadonlyMap<string, Buffer>;
-  readonly operations: readonly Operation[];
-  readonly carried: readonly CarriedStatement[];
+  readonly drafted: Drafted;
 }
 
 /** What is to be written, by plan. Null takes the old migrations away, and a member that is not listed stays as it is. */
@@ -43,23 +36,12 @@ const namesOf = (drafts: readonly Drafted[], family: Family): Namespace =>
 
 /** A member with no change of its own gets an empty migration beside the others', unless those only catch up with it. */
 function takesPart(one: Drafted, all: readonly Drafted[]): boolean {
-  const hasOwn = ({ isNew, isWanted }: Drafted): boolean => !isNew || isWanted;
+  const hasOwn = ({ replacement, isWanted }: Drafted): boolean => replacement !== null || isWanted;
   const isAhead = ({ member, start, draft }: Drafted): boolean =>
     member.plan.last === undefined && one.member.plan.last !== undefined
       ? false
       : !catchesUp(start, draft.model, one.start);
   return hasOwn(one) || all.filter(hasOwn).some(isAhead);
-}
-
-function refuseObstacles(drafts: readonly Drafted[]): void {
-  const obstacles = drafts.flatMap((drafted) => drafted.obstacles);
-  if (obstacles.length === 0) return;
-  throw new EfcoreError(
-    'hand-written',
-    `What was written by hand cannot be carried over safely:\n${describeObstacles(obstacles)}`,
-    'Change or remove those statements and run this again, or give --separate to add a second migration.',
-    1,
-  );
 }
 
 /** An id that sorts last in every member. */
@@ -71,19 +53,14 @@ function idFor(drafts: readonly Drafted[], name: string): string {
 }
 
 function under(id: string, drafts: readonly Drafted[]): Decisions {
-  return new Map(
-    drafts.map(({ member, draft, text, up, carried }) => [
-      member.plan,
-      { id, files: filesOfDraft(draft, id, text), operations: up, carried: carried.map(statementOf) },
-    ]),
-  );
+  return new Map(drafts.map((drafted) => [drafted.member.plan, { id, drafted }]));
 }
 
 /** Where some members have the branch's migration as it should be, the others get theirs under its name. */
 function besideExisting(drafts: readonly Drafted[], family: Family): Decisions | null {
-  const lacking = drafts.filter(({ isNew }) => isNew);
+  const lacking = drafts.filter(({ replacement }) => !replacement);
   const ids = replacedBy(drafts);
-  if (drafts.some(({ isNew, isWanted }) => !isNew && isWanted)) return null;
+  if (drafts.some(({ replacement, isWanted }) => replacement && isWanted)) return null;
   if (lacking.length === 0) return new Map();
   const name = nameToShare(ids, namesOf(lacking, family));
   if (name === null) return null;
@@ -101,10 +78,12 @@ export async function decideMigrations(
   const drafts = all.filter((one) => takesPart(one, all));
   const beside = besideExisting(drafts, family);
   if (beside) return beside;
-  refuseObstacles(drafts);
-  const isEmpty = drafts.every(({ up, carried }) => up.length + carried.length === 0);
+  const isEmpty = drafts.every(
+    ({ up, replacement }) =>
+      up.length === 0 && (!replacement || replacement.versions[0]?.method === 'regenerated'),
+  );
   if (isEmpty && !options.allowEmpty && drafts.some(({ isWanted }) => isWanted))
-    return new Map(plansOf(drafts.filter(({ isNew }) => !isNew)).map((plan) => [plan, null]));
+    return new Map(plansOf(drafts.filter(({ replacement }) => replacement)).map((plan) => [plan, null]));
 
   // A first migration makes the whole model, which says nothing of this change.
   const lead = best(drafts, ({ up, member }) =>

@@ -1,9 +1,10 @@
 import type { Finding } from '../../lint/run-rules.js';
 import type { ContextSummary } from '../../workspace/context.js';
-import type { CarriedStatement } from '../replacement.js';
+import { NOTHING_CARRIED } from '../replace/account.js';
+import type { Accounted } from '../replace/account.js';
 
 /** What `migration` did for one context. */
-export interface ContextMigration {
+export interface ContextMigration extends Accounted {
   readonly context: ContextSummary;
   readonly action: 'created' | 'recreated' | 'removed' | 'unchanged';
   /** The new migration's id and files. */
@@ -12,9 +13,8 @@ export interface ContextMigration {
   /** What its `Up()` does, in words. */
   readonly operations: readonly string[];
   readonly findings: readonly Finding[];
-  /** The ids that it replaced or removed, and their hand-written statements that it kept. */
+  /** The ids that it replaced or removed. */
   readonly replaced: readonly string[];
-  readonly carried: readonly CarriedStatement[];
   /** The ids that the local database rolled back and applied. */
   readonly reverted: readonly string[];
   readonly applied: readonly string[];
@@ -36,7 +36,7 @@ export const UNCHANGED: Omit<ContextMigration, 'context'> = {
   operations: [],
   findings: [],
   replaced: [],
-  carried: [],
+  ...NOTHING_CARRIED,
   reverted: [],
   applied: [],
   backups: [],

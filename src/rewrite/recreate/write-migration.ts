@@ -1,9 +1,10 @@
 import { describeOperation } from '../../analysis/definitions.js';
 import type { Backup } from '../../backup/manifest.js';
-import { isPresent, unique } from '../../base/collections.js';
+import { isPresent } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { MigrationOptions } from '../../contract/options.js';
 import { backUpFiles, contentsOnDisk, migrationFilesOf, wantsBackup } from '../../deployment/backups.js';
+import { describeDatabase } from '../../deployment/context-database.js';
 import { needsYes } from '../../deployment/session.js';
 import type { Session } from '../../deployment/session.js';
 import { lintContexts } from '../../lint/lint-workspace.js';
@@ -12,7 +13,6 @@ import { isSameContext, summaryOf } from '../../workspace/context.js';
 import type { Family } from '../../workspace/family.js';
 import { openWorkspace } from '../../workspace/workspace.js';
 import { describeRollback, localState, requireLocal, rollBack, rollbackOf } from '../local-database.js';
-import type { Rollback } from '../local-database.js';
 import { withoutOld } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
 import { offerToApply } from './apply.js';
@@ -20,21 +20,16 @@ import type { Offer } from './apply.js';
 import { crossCheck } from './cross-check.js';
 import { draftMembers } from './draft-members.js';
 import type { Member } from './draft-members.js';
+import { takeWay } from './leave-old.js';
 import { decideMigrations } from './new-migration.js';
-import type { Decisions, NewMigration } from './new-migration.js';
+import type { Decisions } from './new-migration.js';
+import { putInPlace, replacedIn } from './put-in-place.js';
+import type { Changing, Written } from './put-in-place.js';
 import { UNCHANGED } from './result.js';
 import type { ContextMigration } from './result.js';
 
 /** A member before anything is changed. */
-interface Found extends Member {
-  readonly before: ReadonlyMap<string, Buffer>;
-  readonly rollback: Rollback | null;
-}
-
-/** A member whose files change. With no migration, its old ones only go. */
-interface Changing extends Found {
-  readonly made: NewMigration | null;
-}
+type Found = Omit<Changing, 'made'>;
 
 async function look(session: Session, member: Member, options: MigrationOptions): Promise<Found> {
   const { root } = session.workspace;
@@ -59,24 +54,23 @@ async function decide(
   return decideMigrations(rewrite.session, family, drafts, options);
 }
 
-function writesOf(root: string, { plan, made }: Changing): [string, Buffer | null][] {
-  const { context, last } = plan;
-  const writes = new Map([...withoutOld(root, context, plan), ...(made?.files ?? [])]);
-  if (!made && last === undefined && context.snapshot !== null) writes.set(context.snapshot, null);
-  return [...writes];
-}
-
-const replacedIn = (changing: readonly Changing[]): string =>
-  unique(changing.flatMap(({ plan }) => plan.replaced)).join(', ');
+const rollbackIn = ({ rollback, way }: Written): Written['rollback'] => (way?.isForward ? null : rollback);
 
 async function confirmReplacing(
   { host, log }: Session,
-  changing: readonly Changing[],
+  written: readonly Written[],
   options: MigrationOptions,
 ): Promise<void> {
-  const replaced = replacedIn(changing);
-  const rollbacks = changing.map(({ rollback }) => rollback).filter(isPresent);
+  const replaced = replacedIn(written);
+  const rollbacks = written.map(rollbackIn).filter(isPresent);
   for (const line of rollbacks.flatMap(describeRollback)) log(line);
+  for (const { db, made } of written.filter(({ way }) => way?.isForward)) {
+    log(
+      `${describeDatabase(db)} is not rolled back, as Down() would not undo Up(). It gets the new id, and the latest changes:`,
+    );
+    for (const operation of made?.drafted.replacement?.latest.source.up ?? [])
+      log(`  ${describeOperation(operation)}`);
+  }
   // --remove is its own answer, except for what the database loses.
   if (options.force || options.yes || replaced === '' || (options.remove && rollbacks.length === 0)) return;
   const first =
@@ -92,39 +86,44 @@ async function confirmReplacing(
     throw new EfcoreError('cancelled', 'Cancelled.', 'Give --separate to add a second migration.', 1);
 }
 
-/** Writes the files, after the databases have let go of the old migrations. Gives the backups of those files. */
-async function write(
+/** With no SQL of its own for that, a rollback needs the old migrations in the build. */
+async function rollBackByEf(
   rewrite: Rewrite,
-  changing: readonly Changing[],
+  written: readonly Written[],
+  options: MigrationOptions,
+): Promise<void> {
+  const rollbacks = written.flatMap(({ rollback, way }) => (way ? [] : (rollback ?? [])));
+  if (rollbacks.length === 0) return;
+  const { root } = rewrite.session.workspace;
+  const old = new Map(written.flatMap(({ before }) => [...before]));
+  const paths = written
+    .flatMap(({ plan, files }) => [...withoutOld(root, plan.context, plan).keys(), ...files.keys()])
+    .filter((path) => /\.cs$/i.test(path));
+  await rewrite.meanwhile(new Map(paths.map((path) => [path, old.get(path) ?? null])), async () => {
+    for (const rollback of rollbacks) await rollBack(rewrite, rollback, options);
+  });
+}
+
+/** With the new files on disk: checks, asks, and has the databases let go of the old migrations. Gives the files' backups. */
+async function settle(
+  rewrite: Rewrite,
+  written: readonly Written[],
   options: MigrationOptions,
 ): Promise<Map<Member['plan'], Backup>> {
   const { session } = rewrite;
-  const writes = new Map(changing.flatMap((one) => writesOf(session.workspace.root, one)));
-  const id = changing[0]?.made?.id;
-  const step = id === undefined ? `Removing ${replacedIn(changing)}` : `Writing ${id}`;
-  rewrite.write(step, writes);
-  const toCheck = changing
-    .filter(({ made, plan }) => made && plan.hasHistory)
-    .map(({ plan }) => plan.context);
+  const toCheck = written.filter(({ made, plan }) => made && plan.hasHistory).map(({ plan }) => plan.context);
   if (toCheck.length > 0) await crossCheck(session, toCheck, options);
 
-  await confirmReplacing(session, changing, options);
+  await confirmReplacing(session, written, options);
   const backups = new Map<Member['plan'], Backup>();
-  for (const { plan, before } of changing) {
+  for (const { plan, before } of written) {
     const about = { kind: 'migrations', reason: 'migration', context: plan.context } as const;
     if (plan.replaced.length > 0 && wantsBackup(session, options))
       backups.set(plan, await backUpFiles(session, about, before));
   }
-  const rollbacks = changing.map(({ rollback }) => rollback).filter(isPresent);
-  if (rollbacks.length > 0) {
-    const old = new Map(changing.flatMap(({ before }) => [...before]));
-    rewrite.write(
-      'Putting the old migration back for its Down()',
-      new Map([...writes.keys()].map((path) => [path, old.get(path) ?? null])),
-    );
-    for (const rollback of rollbacks) await rollBack(rewrite, rollback, options);
-    rewrite.write(step, writes);
-  }
+  await rollBackByEf(rewrite, written, options);
+  for (const { way, plan, made } of written)
+    if (way && made) await takeWay(rewrite, way, { replaced: plan.replaced, id: made.id }, options);
   return backups;
 }
 
@@ -141,20 +140,26 @@ async function findingsOf(
 
 async function outcomeOf(
   session: Session,
-  one: Changing,
+  one: Written,
   options: MigrationOptions,
 ): Promise<ContextMigration> {
-  const { plan, made, rollback } = one;
+  const { plan, made, files, operations, account } = one;
   const { context, replaced } = plan;
-  const gone = { ...UNCHANGED, context: summaryOf(context), replaced, reverted: rollback?.plan.revert ?? [] };
+  const gone = {
+    ...UNCHANGED,
+    context: summaryOf(context),
+    replaced,
+    reverted: rollbackIn(one)?.plan.revert ?? [],
+  };
   if (!made) return { ...gone, action: 'removed' };
   return {
     ...gone,
     action: replaced.length > 0 ? 'recreated' : 'created',
     migration: made.id,
-    files: [...made.files.keys()],
-    operations: made.operations.map(describeOperation),
-    carried: made.carried,
+    files: [...files].flatMap(([path, content]) => (content ? path : [])),
+    operations: operations.map(describeOperation),
+    ...account,
+    applied: one.way?.isForward ? [made.id] : [],
     findings: await findingsOf(session, one, options),
   };
 }
@@ -174,25 +179,31 @@ export async function replaceOrAdd(
     const made = decisions.get(one.plan);
     return made === undefined ? [] : [{ ...one, made }];
   });
-  const backups = changing.length > 0 ? await write(rewrite, changing, options) : null;
+  for (const { plan } of found.filter((one) => one.plan.replaced.length === 0 && !decisions.has(one.plan)))
+    rewrite.write(
+      `Mending the snapshot of ${plan.context.name}`,
+      withoutOld(session.workspace.root, plan.context, plan),
+    );
+  const written = await putInPlace(rewrite, changing, options);
+  const backups = await settle(rewrite, written, options);
   const toBuild =
     changing.length > 0 && session.workspace.config.validation.requireBuildSuccess ? members : [];
   // Lint runs beside the builds. Its error waits for theirs, since nothing may be undone under a running build.
   const building = Promise.allSettled(toBuild.map(({ plan }) => session.toolchain.build(plan.context)));
   const done: Offer[] = [];
   try {
-    for (const one of changing) done.push({ db: one.db, shown: await outcomeOf(session, one, options) });
+    for (const one of written) done.push({ db: one.db, shown: await outcomeOf(session, one, options) });
   } finally {
     await building;
   }
   for (const { plan } of toBuild) await session.toolchain.build(plan.context);
-  const offers = done.filter(({ shown }) => shown.migration !== null);
+  const offers = done.filter(({ shown }) => shown.migration !== null && shown.applied.length === 0);
   const applied = await offerToApply(rewrite, offers, options);
   return members.map(({ db, plan }) => ({
     context: summaryOf(plan.context),
     ...UNCHANGED,
     ...done.find((one) => one.db === db)?.shown,
-    applied: applied.get(db) ?? [],
-    backups: [backups?.get(plan), rewrite.databases.get(db)].flatMap((taken) => taken?.id ?? []),
+    ...(applied.has(db) && { applied: applied.get(db) }),
+    backups: [backups.get(plan), rewrite.databases.get(db)].flatMap((taken) => taken?.id ?? []),
   }));
 }
