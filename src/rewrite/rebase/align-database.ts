@@ -123,7 +123,11 @@ async function designersForCatchUp(
 
   const replay = new Replay();
   const writes = new Map<string, Buffer>();
-  let model = plan.own.findLast(({ id }) => state.applied.includes(id))?.designer?.text ?? null;
+  // In a git rebase it may also have the migrations of later commits, whose files are not here yet.
+  let model =
+    plan.toCome.findLast(({ id }) => state.unknown.includes(id))?.designer ??
+    plan.own.findLast(({ id }) => state.applied.includes(id))?.designer?.text ??
+    null;
   const others = (await sourceMigrations(session, db.context)).filter(
     ({ id }) => id > (plan.own[0]?.id ?? '') || pending.some((other) => other.id <= id),
   );

@@ -31,6 +31,8 @@ import { repairDesigners } from '../repair-designers.js';
 import { modelOfText } from '../replacement.js';
 import type { Ground } from '../replacement.js';
 import type { Divergence } from './divergence.js';
+import { stillToCome } from './still-to-come.js';
+import type { Coming } from './still-to-come.js';
 
 export interface OwnMigration {
   readonly id: string;
@@ -59,6 +61,7 @@ export interface RebasePlan extends Ground {
   readonly isSnapshotRight: boolean;
   readonly names: Namespace;
   readonly parents: readonly string[];
+  readonly toCome: readonly Coming[];
 }
 
 /** Two lines of published migrations meet when a hotfix is merged back, and each side's Designers lack the other's changes. */
@@ -176,6 +179,7 @@ export async function planRebase(
     last,
     obstacles,
     parents,
+    toCome: await stillToCome(onBranch, divergence),
     paths: filesOfMigrations(written),
     repairs: await repairsFor(onBranch, divergence, context, snapshot),
     isOwnInOrder:

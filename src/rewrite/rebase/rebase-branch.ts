@@ -1,6 +1,7 @@
 import type { Backup } from '../../backup/manifest.js';
 import { EfcoreError, messageOf } from '../../base/errors.js';
 import { tailOf } from '../../base/programs.js';
+import { listOf } from '../../base/text.js';
 import { withGitHistory } from '../../branches/git-history.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { backUpFiles, migrationFilesOf, wantsBackup } from '../../deployment/backups.js';
@@ -112,6 +113,11 @@ async function repair(
     return all;
   });
   await repairAll(rewrite, repairs, options);
+  for (const { moved, plan } of repairs)
+    if (moved && plan.toCome.length > 0)
+      rewrite.session.warnings.add(
+        `Later commits bring ${listOf(plan.toCome.map(({ id }) => id))}, which will sort too early. Run this again at git's next stop, or when the rebase has ended.`,
+      );
   if (needsMerge || stopped) await rewrite.stage();
   const backups = [...saved, ...rewrite.databases.values()].flatMap((backup) => backup?.id ?? []);
   return { conflicts: await conflictedFiles(root), contexts: repairs.map(finishedRebase), backups };
