@@ -142,7 +142,7 @@ export function combine(
   const carried: Passage[] = [];
   const obstacles: Obstacle[] = edits
     .filter(({ kind, operation }) => kind === 'removed' && isTouched(operation))
-    .filter(({ operation }) => twinOf(operation))
+    .filter(({ operation }) => twinOf(operation) ?? operation.kind.endsWith('Data'))
     .map(({ operation }) => ({
       why: `${describeOperation(operation)} was taken out by hand, and would be back.`,
     }));

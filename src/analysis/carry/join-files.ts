@@ -1,6 +1,6 @@
 /** Makes one class of the files of several migrations, with all that people wrote around the two methods. */
 import { getOrAdd, unique, uniqueBy } from '../../base/collections.js';
-import { lineEndOf, withLineEnds } from '../../base/text.js';
+import { lineEndOf } from '../../base/text.js';
 import { closingOf, codeOnly } from '../../model/csharp/lexical.js';
 import type { MigrationPart } from '../../model/migration/read-migration.js';
 import { DIRECTIONS, METHOD_OF, withClassName } from '../../model/migration/source.js';
@@ -94,7 +94,8 @@ export class OldCode {
         (inner, { className }) => asPart(inner, className, draft),
         whole,
       );
-      return withLineEnds(named, lineEndOf(text));
+      // A literal of several lines takes its line ends from the file.
+      return named.replace(/\r?\n/g, lineEndOf(lead === draft ? (this.sources[0]?.text ?? text) : text));
     };
     const parts = uniqueBy(framed.flatMap(filesOf), ({ file }) => file).filter(
       ({ file }) => file !== lead.file,

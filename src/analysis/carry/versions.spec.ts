@@ -4,6 +4,7 @@ import { readModel } from '../../model/snapshot/read-model';
 import { describeOperation } from '../definitions';
 import { describeObstacles } from './carry-over';
 import { editsOf } from './edits';
+import { withOwnNames } from './own-names';
 import { versionsOf } from './versions';
 
 const BASE = { Users: ['Name', 'Code'] };
@@ -396,6 +397,29 @@ describe('code around the statements', () => {
     const { text, up } = await appended(...old);
     expect([up[0], up.at(-1)]).toEqual(['Add Nick', 'Add Age']);
     expect(text).toMatch(/UpAsWritten\(migrationBuilder\);[^]*"Age"[^]*private void UpAsWritten\(/);
+  });
+
+  it('numbers the members that two migrations both have, unless they have the same ones', async () => {
+    const members = (table) =>
+      `\n    const string Name = "${table}";\n    static void Clear(MigrationBuilder b) => b.Sql($"DELETE FROM {Name} -- Name");`;
+    const sources = await Promise.all(
+      ['A', 'B', 'A'].map((table, at) =>
+        readMigrationSource(
+          migrationText(['Clear(migrationBuilder);', create('T', ['Name'])], [], `Old${at}`, members(table)),
+          `Old${at}.cs`,
+        ),
+      ),
+    );
+    const [first, second, third] = await withOwnNames(sources);
+    expect([first, third]).toEqual([sources[0], sources[2]]);
+    expect(second.text).toBe(sources[1].text.replace(/Clear|Name(?= = "|\})/g, '$&2'));
+  });
+
+  it('keeps the line ends of the old file, which its literals have too', async () => {
+    const text = migrationText([add('Nick'), 'mb.Sql(@"a\nb");'], [], 'Old0').replaceAll('\n', '\r\n');
+    expect((await appended({ up: [add('Nick'), sql('a\nb')], text })).text).toMatch(
+      /^(.*\r\n)*.*@"a\r\nb"(.*\r\n)*\}$/,
+    );
   });
 
   it('appends in the file that has Up(), and lets a missing Down() throw as before', async () => {

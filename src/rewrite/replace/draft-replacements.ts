@@ -4,6 +4,7 @@ import type { Obstacle } from '../../analysis/carry/combine.js';
 import { editsOf } from '../../analysis/carry/edits.js';
 import type { EditedMigration } from '../../analysis/carry/edits.js';
 import { namespaceIn } from '../../analysis/carry/join-files.js';
+import { withOwnNames } from '../../analysis/carry/own-names.js';
 import { secondRenames } from '../../analysis/carry/second-renames.js';
 import { versionsOf } from '../../analysis/carry/versions.js';
 import type { Versions } from '../../analysis/carry/versions.js';
@@ -104,9 +105,10 @@ async function draftOne(rewrite: Rewrite, one: Replacing, names: Names): Promise
     );
 
   const fresh = await write({ from: names.start, to: 'code' });
+  const sources = await withOwnNames(olds.map(({ source }) => source));
   const old: NamedMigration[] = [];
   for (const [at, named] of names.old.entries()) {
-    const { id, source } = olds[at] ?? {};
+    const [id, source] = [olds[at]?.id, sources[at]];
     if (id !== undefined && source)
       old.push({ id, ...named, ...(await editsOf(source, comparisons[at] ?? null, fresh?.up ?? [])) });
   }
