@@ -58,9 +58,9 @@ class Database {
   async facts() {
     const catalog = await this.query(...CATALOG[this.provider]);
     const facts = new Map();
-    for (const { table, name, ...rest } of catalog.flat()) {
+    for (const { table, name, default: value, ...rest } of catalog.flat()) {
       if (table.includes('__EF')) continue;
-      if (BLANK_DEFAULT.test(rest.default)) rest.default = null;
+      if (value && !BLANK_DEFAULT.test(value)) facts.set(`schema ${table}.default of ${name}`, value);
       if (rest.checks) rest.checks = rest.checks.match(/CHECK \(.*\)/g)?.sort();
       facts.set(`schema ${table.replaceAll('"', '')}.${name}`, JSON.stringify(rest));
     }

@@ -48,19 +48,20 @@ const ROWS = Object.entries(START).flatMap(([table, properties]) =>
 
 /**
  * Runs a chain on a database that got its rows after the first migration, and then takes it down to `floor`.
- * `down` is the error where that fails.
+ * `down` is the error where that fails, and `midway` is the database after migration `pause`.
  */
-async function outcomeOf(oracle, { provider, initial, outside }, assembly, floor) {
+async function outcomeOf(oracle, { provider, initial, outside }, assembly, floor, pause) {
   const database = oracle.newDatabase(provider);
   try {
     await populate(database, { initial, outside }, assembly);
+    const midway = pause && (await database.migrate(assembly, pause).then(() => database.facts()));
     await database.migrate(assembly);
     const up = await database.facts();
     const down = await database.migrate(assembly, floor).then(
       () => database.facts(),
       (error) => error,
     );
-    return { up, down };
+    return { midway, up, down };
   } finally {
     await database.drop();
   }
@@ -144,7 +145,13 @@ async function draw(oracle, provider, random, commands, first) {
       ...turn,
       model: textsOf(draft.model, teammate?.overlay),
       floor: (teammate?.migration ?? initial).id,
-      expected: await outcomeOf(oracle, scenario, assembly, (teammate?.early ?? initial).id),
+      expected: await outcomeOf(
+        oracle,
+        scenario,
+        assembly,
+        (teammate?.early ?? initial).id,
+        own.at(-1).migration.id,
+      ),
     });
   }
   const sources = [initial, ...own.map(({ migration }) => migration)].flatMap((each) =>

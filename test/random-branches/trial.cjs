@@ -3,7 +3,18 @@ const { START } = require('./draft.cjs');
 const { differences, Rejected } = require('./oracle.cjs');
 const { outcomeOf, populate, scenarioOf, textsOf } = require('./scenario.cjs');
 
-const SCHEMA_AND_VALUES = /^(schema|value) /;
+/** What no model of the generator's can hold, and a rebuild of SQLite's therefore undoes. */
+const BEYOND_MODEL = /^schema \w+\.(checks|trigger |default of |index ByHand)/;
+
+/** Where the new change undoes a hand edit as a side effect, the edit may also stay as it was. */
+function differencesFrom({ midway, up }, actual) {
+  const allowed = new Map(up);
+  for (const [place, fact] of midway) {
+    const isEdit = BEYOND_MODEL.test(place) || (/\.(reference from|index) /.test(place) && up.has(place));
+    if (isEdit && actual.get(place) === fact) allowed.set(place, fact);
+  }
+  return differences(allowed, actual, /^(schema|value) /);
+}
 
 async function checkOut(app, { initial, own }) {
   await app.reset();
@@ -32,7 +43,7 @@ async function faultsOf(oracle, scenario, { model, floor, expected }, files) {
   const sources = [...files].filter(([name]) => name.endsWith('.cs')).map(([, text]) => text);
   const assembly = await oracle.ask('compile', provider, { sources });
   const { up, down } = await outcomeOf(oracle, scenario, assembly, floor);
-  const faults = differences(expected.up, up, SCHEMA_AND_VALUES);
+  const faults = differencesFrom(expected, up);
   // A column that Down() puts back has no values, so only the log shows what its hand-written SQL did.
   if (expected.down instanceof Map)
     faults.push(
@@ -77,9 +88,7 @@ async function playTurn({ oracle, app, bin, scenario, local }, turn) {
   // A local database that had none of the branch has either had all of it now, or been left alone.
   const wasAtStart = [...before.keys()].filter((place) => place.startsWith('history ')).length === 1;
   if (faults.length === 0 && wasAtStart && differences(before, after).length > 0)
-    faults.push(
-      ...differences(turn.expected.up, after, SCHEMA_AND_VALUES).map((fault) => `locally, ${fault}`),
-    );
+    faults.push(...differencesFrom(turn.expected, after).map((fault) => `locally, ${fault}`));
   if (faults.length > 0)
     return { outcome: 'LOSS', details: faults.map((fault) => `${turn.command}: ${fault}`) };
   await app.commit();
