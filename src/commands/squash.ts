@@ -34,9 +34,27 @@ export async function squash(options: SquashOptions = {}, host: Host = {}): Prom
     if (!dryRun) await session.toolchain.lock();
     const plan = await planSquash(session, context, options);
     const { id, replaced, leftOut, branches } = plan;
-    const about = { context: summaryOf(context), dryRun, migration: id, replaced, leftOut, branches };
+    const about = {
+      context: summaryOf(context),
+      dryRun,
+      migration: id,
+      replaced,
+      leftOut,
+      leftDefaults: [],
+      branches,
+    };
     if (dryRun)
-      return { ...about, proved: false, carried: [], leftDefaults: [], files: [], scripts: [], backup: null };
+      return {
+        ...about,
+        proved: false,
+        comparedBy: null,
+        account: [],
+        keptWhole: null,
+        carried: [],
+        files: [],
+        scripts: [],
+        backup: null,
+      };
 
     const db = await findDatabase(session, context, options.connection);
     if (!options.unproved) await requireServerForProof(session, db, options);

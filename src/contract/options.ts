@@ -432,7 +432,7 @@ export interface SquashOptions extends ScratchOptions, DestructiveOptions, Targe
    * @default true
    */
   script?: boolean;
-  /** Go on with no server, and so with no proof. */
+  /** Go on with no server, and so with no proof. The squash is then all the SQL of the old migrations. */
   unproved?: boolean;
   /** Show the plan, and change nothing. */
   dryRun?: boolean;

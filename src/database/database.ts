@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { EfcoreError } from '../base/errors.js';
+import type { Dump } from '../model/dump.js';
 import type { TableName } from '../sql/names.js';
 import { dialectOf } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
@@ -43,6 +44,10 @@ export interface Driver {
   /** Lends one connection, which goes on working after a statement has failed. */
   readonly withConnection?: (use: (run: Run) => Promise<void>) => Promise<void>;
   readonly select: Select;
+  /** All but the rows, as the engine's own tool or table gives it. */
+  readonly dump?: () => Promise<Dump>;
+  /** The server's roles, where a migration may make one that its later statements need. */
+  readonly roles?: { readonly list: () => Promise<string[]>; readonly drop: (name: string) => Promise<void> };
   /** Creates the database, empty. */
   readonly create: () => Promise<void>;
   /** Writes a backup into an empty folder. */

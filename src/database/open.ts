@@ -39,6 +39,8 @@ function guarded(driver: Driver, database: Database, connection: string): Driver
     runBatches: guard(driver.runBatches),
     withConnection: driver.withConnection && guard(driver.withConnection),
     select: guard(driver.select),
+    dump: driver.dump && guard(driver.dump),
+    roles: driver.roles && { list: guard(driver.roles.list), drop: guard(driver.roles.drop) },
     create: guard(driver.create),
     backUp: guard(driver.backUp),
     restore: guard(driver.restore),

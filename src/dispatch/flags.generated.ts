@@ -1064,7 +1064,11 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'keepId', description: 'Reuse the last replaced id, so that current databases need nothing.' },
       { name: 'keepSnapshot', description: 'Leave the snapshot file untouched.' },
       { name: 'script', description: 'Write no SQL script of the result.', negated: true },
-      { name: 'unproved', description: 'Go on with no server, and so with no proof.' },
+      {
+        name: 'unproved',
+        description:
+          'Go on with no server, and so with no proof. The squash is then all the SQL of the old migrations.',
+      },
       { name: 'dryRun', description: 'Show the plan, and change nothing.' },
       {
         name: 'scratch',

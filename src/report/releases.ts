@@ -1,6 +1,9 @@
 /** The reports of verify and squash. */
+import { groupBy } from '../base/collections.js';
+import { fileNameOf } from '../base/paths.js';
 import { plural } from '../base/text.js';
 import type { VerifyResult } from '../commands/verify.js';
+import type { CarriedStatement } from '../rewrite/replacement.js';
 import type { SquashResult } from '../rewrite/squash/squash-migrations.js';
 import { writeChanges } from './model.js';
 import type { Page } from './page.js';
@@ -22,22 +25,38 @@ export function writeVerify(page: Page, { contexts, files, warnings }: VerifyRes
   page.warnings(warnings);
 }
 
+const FATES = { carried: 'Carried', 'no-effect': 'No lasting effect', kept: 'Kept as written' };
+
+const lineOf = ({ file, line, text }: CarriedStatement): string =>
+  `${fileNameOf(file)}:${line}\n  ${text
+    .replace(/^\s*--.*/gm, '')
+    .replace(/\s+/g, ' ')
+    .trim()
+    .slice(0, 74)}`;
+
 export function writeSquash(page: Page, result: SquashResult): void {
-  const { context, dryRun, migration, replaced, proved, leftOut, scripts, backup } = result;
+  const { context, dryRun, migration, replaced, proved, leftOut, account, keptWhole, scripts, backup } =
+    result;
   page.text(
     `${context.name}: ${dryRun ? 'would squash' : 'squashed'} ${plural(replaced.length, 'migration')} into ${migration}`,
     0,
     2,
   );
-  if (proved) page.text('On a throw-away database it makes the same schema and rows.', 2);
+  if (proved)
+    page.text(
+      `On a throw-away database it gives the same ${result.comparedBy === 'dump' ? 'schema dump' : 'schema'} and rows.`,
+      2,
+    );
+  if (keptWhole !== null) page.text(`It holds all the SQL of the old migrations, because ${keptWhole}.`, 2);
   writeList(page, 'These would go', dryRun ? replaced : []);
-  writeList(page, 'Carried over from raw SQL', result.carried);
-  writeList(
-    page,
-    'Left out, because it only repaired old rows',
-    leftOut.map(({ file, line, text }) => `${file}:${line}\n  ${text.replace(/\s+/g, ' ').slice(0, 74)}`),
-  );
-  writeList(page, 'Defaults that EF Core left behind, which new databases do not get', result.leftDefaults);
+  writeList(page, 'These look like repairs of old rows', dryRun ? leftOut.map(lineOf) : []);
+  writeList(page, 'Carried over, beyond the model', result.carried);
+  for (const [fate, title] of Object.entries(FATES))
+    for (const [reason, entries] of groupBy(
+      account.filter((entry) => entry.fate === fate),
+      (entry) => entry.reason,
+    ))
+      writeList(page, `${title}. ${reason}`, entries.map(lineOf));
   writeList(page, 'Files to commit', result.files);
   writeList(
     page,

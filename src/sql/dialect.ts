@@ -53,8 +53,10 @@ export interface Dialect {
   readonly insertIdentity: ((table: string, columns: string, values: string) => string) | null;
   /** The kinds of object that must be created in a batch of their own. */
   readonly createdAlone: readonly string[];
-  /** The kinds of object, besides columns, that the `CREATE TABLE` from its catalog makes too. */
-  readonly createdWithTable: readonly string[];
+  /** Matches the words of a statement that changes the server or another database, in upper case with `?` for what is quoted. */
+  readonly onServer: RegExp | null;
+  /** Likewise, a statement that is forgotten with its connection, or only tidies what is stored. */
+  readonly inPassing: RegExp;
 
   /** The schema of a table that names none. Null where tables have no schema. */
   readonly defaultSchema: string | null;

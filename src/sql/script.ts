@@ -101,6 +101,12 @@ const HISTORY_ROW = new RegExp(
   'm',
 );
 
+/** A statement, or a batch, of a migration without the row that it adds to the history table. */
+export const withoutHistoryRow = (statement: string, id: string): string =>
+  statement
+    .replace(HISTORY_ROW, (row, ...groups: string[]) => (groups[3]?.replaceAll("''", "'") === id ? '' : row))
+    .trim();
+
 const unquoted = (name: string): string =>
   /^\w/.test(name) ? name : name.slice(1, -1).replaceAll('""', '"');
 

@@ -1,7 +1,6 @@
 /** The raw SQL of the migrations that a squash replaces, as far as its text tells. */
 import type { Operation } from '../../model/migration/operations.js';
 import type { Provider } from '../../sql/providers.js';
-import { statementsOf } from '../../sql/script.js';
 import { accountOf, accountOfSql, isOfModel } from '../account/account.js';
 import { changesRows, isOutOfSight, sameName } from '../account/step.js';
 import type { GivenOperation, Step } from '../account/step.js';
@@ -36,25 +35,4 @@ export function isByRawSql(
     acts.some((act) =>
       [act.name, act.newName, act.name === null ? act.table : null].some((own) => sameName(own, name)),
     );
-}
-
-/** With no database to ask: each statement that is no repair, less those for objects that a later one drops or replaces. */
-export function statementsToCarry(operations: readonly Operation[], provider: Provider): string[] {
-  const statements = rawSqlIn(operations)
-    .flatMap((sql) => statementsOf(sql, provider))
-    .filter((sql) => !isRepair(sql, provider));
-  const objectOf = (sql: string): string | undefined => {
-    const [act] = understoodIn(sql, provider);
-    return act && /^(create|drop)-/.test(act.kind)
-      ? `${act.kind.replace(/^\w+-/, '')} ${act.name ?? act.table ?? ''}`.toLowerCase()
-      : undefined;
-  };
-  const objects = statements.map(objectOf);
-  return statements.filter((sql, at) => {
-    const object = objects[at];
-    return (
-      object === undefined ||
-      (objects.lastIndexOf(object) === at && !understoodIn(sql, provider)[0]?.kind.startsWith('drop-'))
-    );
-  });
 }

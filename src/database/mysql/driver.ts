@@ -16,6 +16,7 @@ import {
 import type { Address, Database, Driver } from '../database.js';
 import { portOf } from '../keywords.js';
 import type { Keywords } from '../keywords.js';
+import { readMysqlDump } from './dump.js';
 
 interface Settings {
   /** A host, or the path of a socket. */
@@ -116,6 +117,21 @@ function driverOf(settings: Settings, address: Address): Driver {
       return runClientTool(names, [`--defaults-file=${file}`, ...args], { inputFile }, INSTALL);
     });
 
+  async function dumpTo(file: string, options: readonly string[]): Promise<void> {
+    // MySQL's own tool would add GTID statements, which a server that has run any transaction refuses.
+    const flavour = (await tool(DUMP, ['--version'])).includes('MariaDB') ? [] : ['--set-gtid-purged=OFF'];
+    const content = ['--single-transaction', '--routines', '--triggers', '--events', '--no-tablespaces'];
+    await tool(DUMP, [
+      ...flavour,
+      ...content,
+      ...options,
+      `--result-file=${file}`,
+      '--databases',
+      '--',
+      address.name,
+    ]);
+  }
+
   const drop = (): Promise<void> =>
     connected(async (connection) => {
       await connection.query(`DROP DATABASE IF EXISTS ${database}`);
@@ -167,25 +183,15 @@ function driverOf(settings: Settings, address: Address): Driver {
         await connection.query(`CREATE DATABASE ${database}`);
       }),
 
+    dump: () =>
+      withPrivateFolder(async (folder) => {
+        const file = join(folder, BACKUP_FILE);
+        await dumpTo(file, ['--no-data', '--skip-comments']);
+        return readMysqlDump(readFileSync(file, 'utf8'), user, address.name);
+      }),
+
     async backUp(folder) {
-      // MySQL's own tool would add GTID statements, which a server that has run any transaction refuses.
-      const flavour = (await tool(DUMP, ['--version'])).includes('MariaDB') ? [] : ['--set-gtid-purged=OFF'];
-      const content = [
-        '--single-transaction',
-        '--routines',
-        '--triggers',
-        '--events',
-        '--hex-blob',
-        '--no-tablespaces',
-      ];
-      await tool(DUMP, [
-        ...flavour,
-        ...content,
-        `--result-file=${join(folder, BACKUP_FILE)}`,
-        '--databases',
-        '--',
-        address.name,
-      ]);
+      await dumpTo(join(folder, BACKUP_FILE), ['--hex-blob']);
       return {};
     },
 

@@ -3,6 +3,7 @@ import { userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Client, ClientConfig } from 'pg';
 import { codeOf, messageOf } from '../../base/errors.js';
+import { withPrivateFolder } from '../../base/programs.js';
 import { quoteName } from '../../sql/quoting.js';
 import type { Row } from '../catalog.js';
 import { runClientTool } from '../client-tools.js';
@@ -17,6 +18,7 @@ import {
 import type { Address, Database, Driver } from '../database.js';
 import { portOf } from '../keywords.js';
 import type { Keywords } from '../keywords.js';
+import { readPgDump } from './dump.js';
 import { creatingSchema, firstSchemaOf, searchPathIn } from './search-path.js';
 
 interface Settings {
@@ -169,6 +171,30 @@ function driverOf(settings: Settings, address: Address): Driver {
         for (const sql of queries) results.push((await client.query<Row>(sql)).rows);
         return results;
       }),
+
+    dump: () =>
+      withPrivateFolder(async (folder) => {
+        const file = join(folder, 'dump.sql');
+        await tool(
+          'pg_dump',
+          ['--column-inserts', '--encoding=UTF8', '--no-sync', '--file', file],
+          address.name,
+        );
+        return readPgDump(readFileSync(file, 'utf8'), user);
+      }),
+
+    roles: {
+      list: () =>
+        within(adminDatabase, async (client) =>
+          (await client.query<{ rolname: string }>('SELECT rolname FROM pg_roles')).rows.map(
+            ({ rolname }) => rolname,
+          ),
+        ),
+      drop: (name) =>
+        within(adminDatabase, async (client) => {
+          await client.query(`DROP ROLE IF EXISTS ${quoteName(name)}`);
+        }),
+    },
 
     create: () =>
       within(adminDatabase, async (client) => {

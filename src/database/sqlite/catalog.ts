@@ -1,27 +1,12 @@
 import { groupBy } from '../../base/collections.js';
 import type { SchemaObject } from '../../model/database-schema.js';
-import { sqlCode } from '../../sql/code.js';
+import { clausesOf } from '../../sql/clauses.js';
 import { quoteName } from '../../sql/quoting.js';
 import { objectOf, textOf } from '../catalog.js';
 import type { Catalog, Row } from '../catalog.js';
 
 const TABLES = "app.sqlite_master t, %s WHERE t.type = 'table' AND substr(t.name, 1, 7) <> 'sqlite_'";
 const from = (pragma: string): string => TABLES.replace('%s', pragma);
-
-/** The columns and constraints in a CREATE TABLE statement, and what follows them. SQLite keeps some facts nowhere else. */
-function clausesOf(sql: string): { clauses: string[]; options: string } {
-  const code = sqlCode(sql, 'Sqlite');
-  const clauses: string[] = [];
-  let [depth, start] = [0, 0];
-  for (const { 0: sign, index } of code.matchAll(/[(),]/g)) {
-    if (sign === '(' && depth++ === 0) start = index + 1;
-    if ((sign === ')' && --depth === 0) || (sign === ',' && depth === 1)) {
-      clauses.push(sql.slice(start, index).trim());
-      start = index + 1;
-    }
-  }
-  return { clauses, options: sql.slice(start).trim() };
-}
 
 const NAME = /^(?:"((?:[^"]|"")*)"|\[([^\]]*)\]|`([^`]*)`|(\S+))\s*/;
 const nameAt = (text: string): string =>
@@ -70,7 +55,8 @@ export const sqliteCatalog: Catalog = async (select) => {
         drop,
       });
 
-    const { clauses, options } = clausesOf(String(sql));
+    // SQLite keeps some facts nowhere else.
+    const { clauses, options } = clausesOf(String(sql), 'Sqlite');
     const own = columnsOf.get(name) ?? [];
     const primary = own.filter(({ pk }) => pk).sort((a, b) => Number(a.pk) - Number(b.pk));
     const groups = (rows: readonly Row[] = []): Row[][] => [...groupBy(rows, ({ id }) => id).values()];

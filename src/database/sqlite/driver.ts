@@ -4,11 +4,12 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type Libsql from 'libsql';
 import { messageOf } from '../../base/errors.js';
 import { quoteName, quoteText } from '../../sql/quoting.js';
-import type { Row } from '../catalog.js';
+import type { Row, Select } from '../catalog.js';
 import { ConnectionError, idsOf, NO_DATABASE } from '../database.js';
 import type { Address, Database, Driver } from '../database.js';
 import { badConnection } from '../keywords.js';
 import type { Keywords } from '../keywords.js';
+import { dumpSqlite } from './dump.js';
 
 const BACKUP_FILE = 'database.sqlite';
 const BUSY = 'PRAGMA busy_timeout = 5000';
@@ -46,6 +47,7 @@ function attached<T>(
 function driverOf(file: string, address: Address): Driver {
   const removeJournals = (): void =>
     ['-wal', '-shm', '-journal'].forEach((suffix) => rmSync(file + suffix, { force: true }));
+  const select: Select = (queries) => attached(file, (rows) => queries.map((sql) => rows(sql) as Row[]));
   return {
     async readHistory(table) {
       if (!existsSync(file)) return NO_DATABASE;
@@ -83,7 +85,9 @@ function driverOf(file: string, address: Address): Driver {
     withConnection: (use) =>
       open(file, (connection) => use((sql) => Promise.resolve().then(() => void connection.exec(sql)))),
 
-    select: (queries) => attached(file, (rows) => queries.map((sql) => rows(sql) as Row[])),
+    select,
+
+    dump: () => dumpSqlite(select),
 
     create: () => open(file, (connection) => void connection.exec('VACUUM')),
 

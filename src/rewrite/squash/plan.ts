@@ -1,5 +1,8 @@
 import { nameOfId } from '../../analysis/chain.js';
 import { withEmptyModel, withModelOf } from '../../analysis/merge/designers.js';
+import { oldCodeOf } from '../../analysis/squash/hand-code.js';
+import type { OldCode } from '../../analysis/squash/hand-code.js';
+import { withoutPasswords } from '../../analysis/squash/ledger.js';
 import { isRepair } from '../../analysis/squash/raw-sql.js';
 import { EfcoreError, unreadable } from '../../base/errors.js';
 import { decode } from '../../base/text.js';
@@ -11,6 +14,7 @@ import type { SquashOptions } from '../../contract/options.js';
 import { resolveMigration } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { codeOnly } from '../../model/csharp/lexical.js';
+import { codeFilesOf } from '../../model/migration/catalog.js';
 import type { MigrationSource } from '../../model/migration/source.js';
 import type { Provider } from '../../sql/providers.js';
 import type { DbContext } from '../../workspace/context.js';
@@ -29,6 +33,8 @@ export interface SquashPlan extends Ground {
   readonly earlier: readonly string[];
   /** The model after the last of them, when later migrations stay. Otherwise that is the code's. */
   readonly target: string | null;
+  /** Their C#, in the same order. */
+  readonly codes: readonly OldCode[];
   /** The SQL that only repaired rows. */
   readonly leftOut: readonly CarriedStatement[];
   /** The active branches that have migrations of their own. */
@@ -83,9 +89,31 @@ function repairsIn(old: readonly MigrationSource[], provider: Provider): Carried
   return old.flatMap(({ file, up }) =>
     up.flatMap((step) =>
       step.kind === 'Sql' && step.sql !== null && isRepair(step.sql, provider)
-        ? { file, line: step.location.line, text: step.sql.trim() }
+        ? {
+            file: step.location.file ?? file,
+            line: step.location.line,
+            text: withoutPasswords(step.sql.trim()),
+          }
         : [],
     ),
+  );
+}
+
+function codesOf(
+  { workspace }: Session,
+  context: DbContext,
+  going: readonly StoredMigration[],
+): Promise<OldCode[]> {
+  const helpers = [...closureOf(context.project)]
+    .flatMap(workspace.codeOf)
+    .flatMap(({ path, text }) => (/\b(static|abstract)\s/.test(text) ? { file: path, text } : []));
+  return Promise.all(
+    going.map(async (migration) => {
+      const files = await Promise.all(
+        codeFilesOf(migration).map(async (file) => ({ file: file.path, text: await textOf(file) })),
+      );
+      return oldCodeOf(migration.id, await sourceOf(migration), files, helpers);
+    }),
   );
 }
 
@@ -159,6 +187,7 @@ export function planSquash(
       provider,
       replaced,
       old,
+      codes: await codesOf(session, context, going),
       paths: filesOfMigrations(going),
       leftOut: repairsIn(old, provider),
       // With the time of the last one that it replaces, it sorts before every migration that follows those.

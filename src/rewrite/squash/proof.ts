@@ -1,113 +1,101 @@
-import { pathOf } from '../../analysis/changes.js';
-import { diffSchemas, isLeftDefault, withoutContents } from '../../analysis/schema-diff.js';
-import type { SchemaDifference } from '../../analysis/schema-diff.js';
-import { rowsMissing } from '../../analysis/squash/carry-objects.js';
-import type { Contents } from '../../analysis/squash/carry-objects.js';
-import { isByRawSql } from '../../analysis/squash/raw-sql.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describeDifference, diffDumps } from '../../analysis/squash/dump-diff.js';
+import { tablesWrittenBy } from '../../analysis/squash/judge.js';
+import type { Evidence } from '../../analysis/squash/judge.js';
+import type { OldStatement } from '../../analysis/squash/old-statements.js';
+import { Variation } from '../../analysis/squash/varying.js';
+import type { Contents } from '../../analysis/squash/varying.js';
 import { EfcoreError } from '../../base/errors.js';
 import type { SquashOptions } from '../../contract/options.js';
-import { readRows, readSchema } from '../../database/inspect.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import type { Session } from '../../deployment/session.js';
-import { pathOfObject, tableKeyOf } from '../../model/database-schema.js';
-import type { SchemaObject } from '../../model/database-schema.js';
 import { withScratchDatabase } from '../../rehearsal/scratch-database.js';
-import type { SquashPlan } from './plan.js';
+import type { Script, Trials } from './trials.js';
+import { watch } from './watch.js';
 
-export interface Trial extends Contents {
-  /** What was there before the migrations under trial. */
-  readonly start: readonly SchemaObject[];
-}
-
-/** Fails before anything is asked or changed when no throw-away database can be made. */
+/** Fails before anything is asked or changed when no throw-away database can be made, or dumped. */
 export async function requireServerForProof(
   session: Session,
   db: ContextDatabase,
   options: SquashOptions,
 ): Promise<void> {
-  await withScratchDatabase(session, db, options, () => Promise.resolve()).catch((error: unknown) => {
-    throw error instanceof EfcoreError && error.code === 'no-server'
-      ? new EfcoreError(
-          error.code,
-          `The squash cannot be proved. ${error.message}`,
-          `${error.hint} --unproved goes on without the proof.`,
-        )
-      : error;
+  await withScratchDatabase(session, db, options, async ({ driver }) => driver.dump?.()).catch(
+    (error: unknown) => {
+      throw error instanceof EfcoreError && /^(no-server|missing-tool|database-failed)$/.test(error.code)
+        ? new EfcoreError(
+            error.code,
+            `The squash cannot be proved. ${error.message}`,
+            `${error.hint} --unproved goes on without the proof.`,
+          )
+        : error;
+    },
+  );
+}
+
+/** What a squash must make. */
+export interface Standard extends Evidence {
+  /** The names of the entries that were there before the old migrations. */
+  readonly start: ReadonlySet<string>;
+}
+
+export interface FirstRun {
+  readonly old: Contents;
+  readonly start: ReadonlySet<string>;
+  readonly hasDump: boolean;
+  readonly ended: number;
+}
+
+export function firstRun(trials: Trials, script: Script): Promise<FirstRun> {
+  return trials.use(async (trial) => {
+    const start = new Set((await trial.dump()).entries.map(({ what }) => what));
+    await trial.migrate(script);
+    return { start, ended: Date.now(), old: await trial.contents(), hasDump: trial.hasDump };
   });
 }
 
-/** Runs migrations as SQL, which keeps the app's own seeding out and tries the very statements that are saved. */
-export class Prover {
-  constructor(
-    private readonly session: Session,
-    private readonly db: ContextDatabase,
-    private readonly plan: SquashPlan,
-    /** The statements that come before the range. */
-    private readonly ground: readonly string[],
-    private readonly options: SquashOptions,
-  ) {}
+/** Runs the old migrations again, to see what each statement does and what comes out differently. */
+export async function standardOf(
+  trials: Trials,
+  { old, start, hasDump, ended }: FirstRun,
+  script: Script,
+  statements: readonly OldStatement[],
+  live: ReadonlySet<string>,
+): Promise<Standard> {
+  // A clock that counts whole seconds must have moved on.
+  await sleep(Math.max(0, ended + 1100 - Date.now()));
+  const { effects, contents } =
+    (await trials.use((trial) => watch(trial, script, statements, live))) ??
+    (await trials.use(async (trial) => {
+      await trial.migrate(script);
+      return { effects: new Map<OldStatement, never>(), contents: await trial.contents() };
+    }));
+  const variation = new Variation(old, contents);
+  variation.follow(statements, (statement) => tablesWrittenBy(statement, { old, effects }), live);
+  return { statements, old, start, hasDump, effects, variation };
+}
 
-  run(migrations: ReadonlyMap<string, readonly string[]>): Promise<Trial> {
-    return withScratchDatabase(this.session, this.db, this.options, async (scratch) => {
-      const apply = (what: string, statements: readonly string[]): Promise<void> =>
-        scratch.driver.runBatches(statements, false).catch((error: unknown) => {
-          if (!(error instanceof EfcoreError) || error.code !== 'database-failed') throw error;
-          throw new EfcoreError(
-            'not-equal',
-            `${what} failed on a throw-away database. ${error.message}`,
-            'Check the chain with efcore verify, or squash a range that leaves that migration out.',
-            1,
-          );
-        });
-      await apply('A migration before the squash', this.ground);
-      const start = await readSchema(scratch);
-      for (const [id, statements] of migrations) await apply(`The SQL of ${id}`, statements);
-      const objects = await readSchema(scratch, { withGrants: true });
-      return { start, objects, rows: await readRows(scratch, objects) };
-    });
-  }
+export interface Comparison {
+  /** How a database differs from the old one, in words. */
+  readonly differences: readonly string[];
+  /** The sequences that EF Core moved past the rows, after all that the squash does. Those are no differences. */
+  readonly ahead: readonly string[];
+}
 
-  /** From the old database to the new, apart from the defaults that EF Core left behind in the old. */
-  compare(old: Contents, fresh: Contents): { differences: SchemaDifference[]; leftDefaults: string[] } {
-    const { provider, old: sources } = this.plan;
-    const operations = sources.flatMap(({ up }) => up);
-    const isRaw = isByRawSql(
-      operations.filter((operation) => operation.kind === 'Sql' && /default/i.test(operation.sql ?? '')),
-      provider,
-    );
-    const all = diffSchemas(old.objects, fresh.objects);
-    const left = all.filter(
-      ({ before, after }) => isLeftDefault(before, after) && !isRaw(before?.name ?? ''),
-    );
-    return {
-      differences: all.filter((difference) => !left.includes(difference)),
-      leftDefaults: left.flatMap(({ before }) => (before ? pathOfObject(before) : [])),
-    };
-  }
-
-  /** Gives the columns with defaults that were left behind, and throws on any other difference. */
-  requireEqual(old: Contents, fresh: Contents): string[] {
-    const { differences, leftDefaults } = this.compare(old, fresh);
-    const lines = withoutContents(differences).map(({ change }) => {
-      const { kind, before, after } = change;
-      const subject = `${kind.replace(/^\w+-/, '')} ${pathOf(change)}`;
-      return before === undefined
-        ? `${subject} would be new`
-        : after === undefined
-          ? `${subject} would be lost`
-          : `${subject} would change from "${before}" to "${after}"`;
-    });
-    for (const table of lines.length > 0 ? [] : old.objects.filter(({ subject }) => subject === 'table')) {
-      const [before = [], after = []] = [old, fresh].map(({ rows }) => rows.get(tableKeyOf(table)));
-      if (rowsMissing(before, after).length + rowsMissing(after, before).length > 0)
-        lines.push(`the rows of ${pathOfObject(table)} would differ`);
-    }
-    if (lines.length === 0) return leftDefaults;
-    throw new EfcoreError(
-      'not-equal',
-      `The squash would not make the database that the old migrations make:\n${lines.join('\n')}`,
-      'Put these in the model, or leave the migrations that make them out of the squash with --from and --to.',
-      1,
-    );
-  }
+/** `loosely` only counts the rows that have varying values. */
+export function compare({ old, start, variation }: Standard, fresh: Contents, loosely: boolean): Comparison {
+  const [wanted = [], present = []] = [old, fresh].map(({ entries }) =>
+    entries.map((entry) => variation.settled(entry)),
+  );
+  const all = diffDumps(wanted, present, start);
+  const ahead = all.filter(
+    (one) => one.wanted?.next !== undefined && (one.present?.next ?? -Infinity) > one.wanted.next,
+  );
+  const schema = all.filter((one) => !ahead.includes(one)).map(describeDifference);
+  return {
+    differences:
+      schema.length > 0
+        ? schema
+        : variation.tablesUnlike(fresh, loosely).map((table) => `the rows of ${table} would differ`),
+    ahead: ahead.map(({ what }) => what),
+  };
 }

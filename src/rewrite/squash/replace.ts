@@ -1,34 +1,39 @@
 import { describeOperation } from '../../analysis/definitions.js';
-import { carriedFor, creating } from '../../analysis/squash/carry-objects.js';
-import type { Carried } from '../../analysis/squash/carry-objects.js';
-import { statementsToCarry } from '../../analysis/squash/raw-sql.js';
-import { withCarried } from '../../analysis/squash/write-squash.js';
-import { unique } from '../../base/collections.js';
+import { withRealColumns } from '../../analysis/squash/fit-columns.js';
+import type { OldCode } from '../../analysis/squash/hand-code.js';
+import type { AccountEntry } from '../../analysis/squash/ledger.js';
+import { oldStatementsOf } from '../../analysis/squash/old-statements.js';
+import { cannotKeep, forOtherProviders } from '../../analysis/squash/other-providers.js';
+import { writeSquash } from '../../analysis/squash/write-squash.js';
+import type { Squash } from '../../analysis/squash/write-squash.js';
+import { sameItems, unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
-import { joinPath } from '../../base/paths.js';
+import { listOf } from '../../base/text.js';
 import type { SquashOptions } from '../../contract/options.js';
 import { contentsOnDisk } from '../../deployment/backups.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import { statementsById } from '../../deployment/scripts.js';
+import type { Session } from '../../deployment/session.js';
 import { earlierContexts } from '../../deployment/shared-database.js';
-import { keyOfObject } from '../../model/database-schema.js';
-import { RECORD_VERSION, recordInName, sqlFileOf, writeSavedSql } from '../../model/squash-record.js';
-import type { SquashRecord } from '../../model/squash-record.js';
 import type { SplitScript } from '../../sql/script.js';
-import { mentions } from '../../sql/tokens.js';
-import { recordsOnDisk } from '../../workspace/migrations.js';
 import { draftMigration, filesOfDraft } from '../draft.js';
-import type { Draft } from '../draft.js';
 import type { Rewrite } from '../rewrite.js';
+import { assemble } from './assemble.js';
+import { fromModel, liveCodeOf, statementsToKeep, whole } from './designs.js';
+import type { Design, OldChain } from './designs.js';
 import { draftSquash } from './draft-squash.js';
 import type { SquashPlan } from './plan.js';
-import { Prover } from './proof.js';
-import type { Trial } from './proof.js';
+import { compare, firstRun, standardOf } from './proof.js';
+import type { Standard } from './proof.js';
+import { Trials } from './trials.js';
+import type { Script } from './trials.js';
 
 export interface Squashed {
   readonly carried: readonly string[];
-  readonly leftDefaults: readonly string[];
+  readonly account: readonly AccountEntry[];
+  readonly keptWhole: string | null;
+  readonly comparedBy: 'dump' | 'catalog' | null;
   readonly files: readonly string[];
 }
 
@@ -49,71 +54,92 @@ export async function refusePendingChanges(rewrite: Rewrite, db: ContextDatabase
   );
 }
 
-async function proverFor(
-  { session }: Rewrite,
+/** The statements that come before the range. */
+async function groundOf(
+  session: Session,
   db: ContextDatabase,
   plan: SquashPlan,
   old: SplitScript,
-  options: SquashOptions,
-): Promise<Prover> {
+): Promise<string[]> {
   const ground: string[] = [];
   for (const other of await earlierContexts(session, db)) {
     const ids = (await sourceMigrations(session, other.context)).map(({ id }) => id);
     ground.push(...allStatements(await statementsById(session, other, '0', ids)));
   }
-  ground.push(...old.header, ...plan.earlier.flatMap((id) => old.migrations.get(id) ?? []));
-  return new Prover(session, db, plan, ground, options);
+  return [...ground, ...old.header, ...plan.earlier.flatMap((id) => old.migrations.get(id) ?? [])];
 }
 
-/** What raw SQL made and the model's tables may rely on: a type for a column, a function for its default. */
-function preludeOf({ start, objects }: Trial, draft: Draft, { provider }: SquashPlan): Carried[] {
-  const present = new Set(start.map(keyOfObject));
-  const modelled = JSON.stringify([draft.model.facets, draft.model.sequences]);
-  const needed = objects.filter((object) => {
-    const name = object.name?.replace(/\(.*/s, '') ?? '';
-    const isUsed =
-      object.subject === 'extension' ||
-      (/^(type|routine|sequence)$/.test(object.subject) && mentions(draft.source.text, name));
-    return isUsed && !present.has(keyOfObject(object)) && !mentions(modelled, name);
+/** C# that gives other SQL the second time is live, whatever it looks like. */
+function codesOf({ codes }: SquashPlan, first: Script, second: Script): OldCode[] {
+  return codes.map((code, at) => {
+    const isLive = code.isLive || !sameItems(first.get(code.id) ?? [], second.get(code.id) ?? []);
+    if (isLive && code.builder === null)
+      throw cannotKeep(code, code.file, 'its Up() is not in its own class', codes.slice(at + 1));
+    const isHidden = isLive && !code.isLive;
+    return {
+      ...code,
+      isLive,
+      passages: code.passages.map((passage) => (isHidden ? { ...passage, isByHand: true } : passage)),
+    };
   });
-  const schemas = objects.filter(
-    (object) =>
-      object.subject === 'schema' &&
-      !present.has(keyOfObject(object)) &&
-      needed.some(({ definition }) => mentions(definition, object.name ?? '')),
-  );
-  return [...schemas, ...needed].flatMap((object) => creating(object, provider));
 }
 
-function recordFiles(
-  { session }: Rewrite,
-  { context }: ContextDatabase,
-  plan: SquashPlan,
-  old: SplitScript,
-  leftDefaults: string[],
-): Map<string, Buffer> {
-  const { provider, id, replaced, last } = plan;
-  const { schema = null, name = '', idColumn = '' } = old.history ?? {};
-  const record: SquashRecord = {
-    formatVersion: RECORD_VERSION,
-    context: context.qualifiedName,
-    id,
-    replaced: [...replaced],
-    previous: last,
-    history: { provider, schema: schema ?? undefined, name, idColumn },
-    leftDefaults,
-  };
-  const number = (recordInName(recordsOnDisk(session.workspace.root, context).at(-1) ?? '')?.number ?? 0) + 1;
-  const path = joinPath(context.migrationsFolder, `${context.name}.squash-${number}.json`);
-  return new Map([
-    [path, Buffer.from(`${JSON.stringify(record, null, 2)}\n`)],
-    [
-      sqlFileOf(path),
-      Buffer.from(
-        writeSavedSql(new Map([...old.migrations].filter(([other]) => replaced.includes(other))), record),
-      ),
-    ],
-  ]);
+/** Writes one form of the squash after another, until a throw-away database shows one to be right. */
+class Search {
+  constructor(
+    private readonly rewrite: Rewrite,
+    private readonly chain: OldChain,
+    private readonly trials: Trials,
+    private readonly standard: Standard,
+    /** Writes the migration, builds it, and gives its SQL. */
+    private readonly build: (design: Pick<Design, 'up' | 'undo'>) => Promise<Script>,
+  ) {}
+
+  /** Gives why, when the model with what it lacks is not equal to the old migrations. */
+  async fromModel({ provider }: SquashPlan): Promise<Design | string> {
+    const { chain, standard } = this;
+    const kept = statementsToKeep(chain, standard, provider);
+    if (typeof kept === 'string') return kept;
+    const model = await this.build({ up: ['model', ...liveCodeOf(chain)], undo: [[], []] });
+    this.rewrite.step('Finding what the model lacks');
+    const assembled = await this.trials.use((trial) =>
+      assemble(trial, standard, [...model.values()].flat(), kept),
+    );
+    if (typeof assembled === 'string') return assembled;
+    const design = fromModel(chain, standard, assembled);
+    const differences = await this.prove(design, false);
+    return differences.length === 0 ? design : `otherwise ${listOf(differences)}`;
+  }
+
+  async whole(model: string): Promise<Design> {
+    let differences: string[] = [];
+    for (const commits of [false, true]) {
+      const design = whole(this.chain, this.standard, model, commits);
+      differences = await this.prove(design, true);
+      if (differences.length === 0) return design;
+    }
+    throw new EfcoreError(
+      'not-equal',
+      `The squash would not make the database that the old migrations make, even with their SQL kept whole:\n${differences.join('\n')}`,
+      'Leave the migrations that make these out of the squash, with --from and --to.',
+      1,
+    );
+  }
+
+  private async prove(design: Design, loosely: boolean): Promise<string[]> {
+    const script = await this.build(design);
+    this.rewrite.step('Applying the squash to a throw-away database');
+    return this.trials.use(async (trial) => {
+      const failure = await trial.attempt([...script.values()].flat());
+      if (failure !== null) return [`it would fail: ${failure}`];
+      const { differences, ahead } = compare(this.standard, await trial.contents(), loosely);
+      if (differences.length === 0 && ahead.length > 0)
+        this.rewrite.session.warnings.add(
+          `The old migrations leave ${listOf(ahead, 10)} at a key that is taken. EF Core moves it past the rows in the squash.`,
+        );
+      return [...differences];
+    });
+  }
 }
 
 /** Puts the squash in place of the old migrations, whose script is `old`, and proves the two equal. */
@@ -125,60 +151,68 @@ export async function replaceMigrations(
   options: SquashOptions,
 ): Promise<Squashed> {
   const { session } = rewrite;
-  const { context } = db;
-  const { id, provider } = plan;
-  const snapshot = contentsOnDisk(session.workspace.root, [context.snapshot ?? '']);
-  const prover = options.unproved ? null : await proverFor(rewrite, db, plan, old, options);
-  if (prover) rewrite.step('Applying the old migrations to a throw-away database');
-  const expected = await prover?.run(
-    new Map([...old.migrations].filter(([other]) => plan.replaced.includes(other))),
-  );
+  const { id, provider, replaced } = plan;
+  const snapshot = contentsOnDisk(session.workspace.root, [db.context.snapshot ?? '']);
+  const { providerName } = await (await session.toolchain.ef(db)).describe();
+  const first = new Map([...old.migrations].filter(([other]) => replaced.includes(other)));
+  const { migrations: second } = await statementsById(session, db, plan.last ?? '0', replaced);
+  const codes = codesOf(plan, first, second);
+  const trials = options.unproved
+    ? null
+    : new Trials(session, db, await groundOf(session, db, plan, old), options);
+  const statements = oldStatementsOf(codes, second, trials?.ground ?? [], provider);
 
+  if (trials) rewrite.step('Applying the old migrations to a throw-away database');
+  const run = trials && (await firstRun(trials, first));
   const draft = await draftSquash(rewrite, db, plan);
-  const write = (before: readonly Carried[], after: readonly Carried[]): string[] => {
-    const code =
-      before.length + after.length > 0 ? withCarried(draft.source, before, after) : draft.code.text;
-    const files = new Map([
+  const elsewhere = codes.some(({ asksProvider }) => asksProvider)
+    ? forOtherProviders(codes, draft.source.up, provider)
+    : null;
+  const chain: OldChain = { codes, statements, elsewhere: elsewhere?.verdicts ?? null };
+  const others: Squash['others'] = elsewhere && { provider: providerName, up: ['model', ...elsewhere.kept] };
+  if (others)
+    session.warnings.add(
+      `The old migrations ask which provider they run on, and the squash is for ${providerName}. Any other gets the model's operations and then the hand-written code. Run efcore verify with each.`,
+    );
+  // A default is in one provider's SQL.
+  const model = withRealColumns(draft.source, run?.old.objects ?? [], others === null);
+
+  let written = '';
+  const files = new Set<string>();
+  const write = ({ up, undo }: Pick<Design, 'up' | 'undo'>): void => {
+    const code = writeSquash(draft.source, { model, up, undo, others });
+    if (code === written) return;
+    written = code;
+    const contents = new Map([
       ...filesOfDraft(draft, id, code),
       ...(options.keepSnapshot || plan.target !== null ? snapshot : []),
     ]);
-    rewrite.write(`Writing ${id}`, files);
-    return [...files.keys()];
+    for (const path of contents.keys()) files.add(path);
+    rewrite.write(`Writing ${id}`, contents);
   };
-  const finish = (
-    files: readonly string[],
-    carried: readonly Carried[],
-    leftDefaults: string[],
-  ): Squashed => {
-    const records = recordFiles(rewrite, db, plan, old, leftDefaults);
-    rewrite.write('Writing the squash record', records);
-    return {
-      files: [...files, ...records.keys()],
-      carried: unique(carried.map(({ what }) => what)),
-      leftDefaults,
-    };
-  };
-  if (!prover || !expected) {
-    const carried = statementsToCarry(
-      plan.old.flatMap(({ up }) => up),
-      provider,
-    ).map((sql) => ({ what: sql.replace(/\s+/g, ' ').slice(0, 70), sql, undo: null }));
-    return finish(write([], carried), carried, []);
+  const resultOf = ({ up, account }: Design, keptWhole: string | null): Squashed => ({
+    carried: unique(
+      up.flatMap((part) => (typeof part === 'object' && 'what' in part ? (part.what ?? []) : [])),
+    ),
+    account,
+    keptWhole,
+    comparedBy: run && (run.hasDump ? 'dump' : 'catalog'),
+    files: [...files],
+  });
+  if (!trials || !run) {
+    const design = whole(chain, null, model, true);
+    write(design);
+    return resultOf(design, 'nothing was run to show what can be left out');
   }
 
-  const tryOut = async (): Promise<Trial> => {
-    const { migrations } = await statementsById(session, db, plan.last ?? '0', [id]);
-    rewrite.step('Applying the squash to a throw-away database');
-    return prover.run(migrations);
-  };
-  const prelude = preludeOf(expected, draft, plan);
-  const files = write(prelude, []);
-  const first = await tryOut();
-  const carried = carriedFor(prover.compare(expected, first).differences, expected, first, provider);
-  if (carried.length > 0) write(prelude, carried);
-  return finish(
-    files,
-    [...prelude, ...carried],
-    prover.requireEqual(expected, carried.length > 0 ? await tryOut() : first),
-  );
+  rewrite.step('Watching what each raw statement does');
+  const live = new Set(liveCodeOf(chain).map(({ code }) => code.id));
+  const standard = await standardOf(trials, run, second, statements, live);
+  const search = new Search(rewrite, chain, trials, standard, async (design) => {
+    write(design);
+    return (await statementsById(session, db, plan.last ?? '0', [id])).migrations;
+  });
+  const found = await search.fromModel(plan);
+  if (typeof found === 'string') rewrite.step(`Keeping the old SQL whole, because ${found}`);
+  return typeof found === 'string' ? resultOf(await search.whole(model), found) : resultOf(found, null);
 }

@@ -1,3 +1,4 @@
+import type { AccountEntry } from '../../analysis/squash/ledger.js';
 import type { SquashOptions } from '../../contract/options.js';
 import { backUpFiles, migrationFilesOf, wantsBackup } from '../../deployment/backups.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
@@ -7,6 +8,7 @@ import type { ContextSummary } from '../../workspace/context.js';
 import type { CarriedStatement } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
 import type { SquashPlan } from './plan.js';
+import { recordFiles } from './record-files.js';
 import { allStatements, refusePendingChanges, replaceMigrations } from './replace.js';
 import { writeScripts } from './write-scripts.js';
 
@@ -18,11 +20,17 @@ export interface SquashResult {
   readonly replaced: readonly string[];
   /** Whether the old and the new were found equal on a real database. */
   readonly proved: boolean;
-  /** What raw SQL had made and the new migration makes too, in words. */
+  /** What the proof read: the engine's own dump, or for an engine with none the kinds of object that efcore lists. */
+  readonly comparedBy: 'dump' | 'catalog' | null;
+  /** What became of each raw statement, and of each piece of C# that is no plain operation. Empty in a dry run. */
+  readonly account: readonly AccountEntry[];
+  /** Why the new migration is all the SQL of the old ones. Null when it is the model with what that lacks. */
+  readonly keptWhole: string | null;
+  /** What the old migrations made and the model lacks, which the new one makes too, in words. */
   readonly carried: readonly string[];
   /** The SQL that only repaired old rows. */
   readonly leftOut: readonly CarriedStatement[];
-  /** The columns on which the old migrations leave a default, and the new one does not. */
+  /** Empty: the new migration keeps every default that the old ones leave. */
   readonly leftDefaults: readonly string[];
   /** The active branches that will need `rebase-snapshot`. */
   readonly branches: readonly string[];
@@ -32,7 +40,10 @@ export interface SquashResult {
   readonly warnings: readonly string[];
 }
 
-type Done = Pick<SquashResult, 'proved' | 'carried' | 'leftDefaults' | 'files' | 'scripts' | 'backup'>;
+type Done = Pick<
+  SquashResult,
+  'proved' | 'comparedBy' | 'account' | 'keptWhole' | 'carried' | 'leftOut' | 'files' | 'scripts' | 'backup'
+>;
 
 export async function squashMigrations(
   rewrite: Rewrite,
@@ -56,11 +67,31 @@ export async function squashMigrations(
       : null;
 
   const squashed = await replaceMigrations(rewrite, db, plan, old, options);
+  const records = recordFiles(rewrite, db, plan, old);
+  rewrite.write('Writing the squash record', records);
   if (workspace.config.validation.requireBuildSuccess) await toolchain.build(context);
   if (options.unproved)
+    warnings.add('This squash is unproved: nothing was run. Check it with efcore verify.');
+  if (squashed.comparedBy === 'catalog')
     warnings.add(
-      'This squash is unproved. Its raw SQL was carried over as text, and nothing was run. Check it with efcore verify.',
+      'This engine has no dump, so the proof compared only the kinds of object that efcore lists.',
     );
   const scripts = options.script === false ? [] : await writeScripts(rewrite, db, plan);
-  return { ...squashed, proved: options.unproved !== true, scripts, backup: backup?.id ?? null };
+  const leftOut = plan.leftOut.filter((repair) =>
+    squashed.account.every(
+      ({ file, line, kind, fate }) =>
+        file !== repair.file ||
+        line !== repair.line ||
+        fate === 'no-effect' ||
+        (kind === 'code' && fate === 'carried'),
+    ),
+  );
+  return {
+    ...squashed,
+    leftOut,
+    files: [...squashed.files, ...records.keys()],
+    proved: options.unproved !== true,
+    scripts,
+    backup: backup?.id ?? null,
+  };
 }

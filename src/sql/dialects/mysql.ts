@@ -41,7 +41,9 @@ export const mysql: Dialect = {
   ],
   insertIdentity: null,
   createdAlone: [],
-  createdWithTable: ['key', 'foreign-key', 'check-constraint', 'index'],
+  onServer:
+    /^((CREATE( OR REPLACE)?|ALTER|DROP|RENAME) (USER|ROLE|SERVER|(DATABASE|SCHEMA)(?! (DEFAULT|CHARACTER|CHARSET|COLLATE|COMMENT)\b))\b|(GRANT|REVOKE|FLUSH|(UN)?INSTALL)\b|SET (@@)?(GLOBAL|PERSIST\w*|PASSWORD|DEFAULT ROLE)\b)/,
+  inPassing: /^(SET|SHOW|(UN)?LOCK|ANALYZE|OPTIMIZE|CHECK|DEALLOCATE)\b/,
 
   defaultSchema: null,
   ignoresSchemas: false,

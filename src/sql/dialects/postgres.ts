@@ -41,7 +41,9 @@ export const postgres: Dialect = {
   insertIdentity: (table, columns, values) =>
     `INSERT INTO ${table} (${columns}) OVERRIDING SYSTEM VALUE VALUES (${values});`,
   createdAlone: [],
-  createdWithTable: [],
+  onServer:
+    /^((CREATE|ALTER|DROP) (ROLE|USER(?! MAPPING)|GROUP|DATABASE|TABLESPACE|SYSTEM|SUBSCRIPTION|OWNED)\b|REASSIGN |(COMMENT|SECURITY LABEL|GRANT|REVOKE)( .*)? ON (ROLE|DATABASE|TABLESPACE|PARAMETER) |(GRANT|REVOKE)\b(?!.* ON )|COPY .* (TO|PROGRAM) )/,
+  inPassing: /^(SET|RESET|SHOW|LOCK|ANALY[SZ]E|VACUUM|REINDEX|CHECKPOINT|DISCARD)\b/,
 
   defaultSchema: 'public',
   ignoresSchemas: false,

@@ -44,7 +44,8 @@ export const sqlite: Dialect = {
   guard: null,
   insertIdentity: null,
   createdAlone: [],
-  createdWithTable: ['key', 'foreign-key', 'check-constraint'],
+  onServer: null,
+  inPassing: /^(PRAGMA ((DEFER_)?FOREIGN_KEY\w*|LEGACY_ALTER_TABLE|OPTIMIZE)|ANALYZE|REINDEX|VACUUM$)\b/,
 
   defaultSchema: null,
   ignoresSchemas: true,

@@ -37,7 +37,9 @@ export const sqlserver: Dialect = {
   insertIdentity: (table, columns, values) =>
     `SET IDENTITY_INSERT ${table} ON; INSERT INTO ${table} (${columns}) VALUES (${values}); SET IDENTITY_INSERT ${table} OFF;`,
   createdAlone: ['view', 'trigger', 'routine', 'schema'],
-  createdWithTable: [],
+  onServer:
+    /^((CREATE|ALTER|DROP) (LOGIN|SERVER|CREDENTIAL|ENDPOINT|DATABASE(?! (CURRENT|SCOPED)\b))\b|RECONFIGURE\b)/,
+  inPassing: /^(SET \w+ (ON|OFF)|PRINT \S+( \?)?)$/,
 
   defaultSchema: 'dbo',
   ignoresSchemas: false,
