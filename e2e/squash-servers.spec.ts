@@ -1,51 +1,81 @@
 import { parseConnectionString } from '../src/base/connection-string';
 import { newDatabaseName } from './support/providers';
-import { read, run } from './support/run';
+import { efcore, read, run } from './support/run';
+import { withCode } from './support/squash-chain.cjs';
 import { describeSquash } from './support/squash-suite';
 
 const partsOf = (connection) =>
   Object.fromEntries(parseConnectionString(connection).map(({ key, value }) => [key, value]));
 
 describeSquash('PostgreSQL', (scene) => {
+  const client = (program, database, ...args) => {
+    const { Host, Port, Username, Password } = partsOf(scene.connection(database));
+    const env = { PGHOST: Host, PGPORT: Port, PGUSER: Username, PGPASSWORD: Password, PGDATABASE: database };
+    return run(scene.root, program, args, env);
+  };
+  const dumpOf = (database) =>
+    client('pg_dump', database, '--schema-only').replace(/^\\(un)?restrict .*/gm, '');
+
+  it('gives a new database the very dump of an old one, and what no dump shows', async () => {
+    const databases = [scene.old.fresh, scene.old['script current']];
+    expect(dumpOf(databases[0])).toBe(dumpOf(databases[1]));
+    for (const database of databases)
+      expect(
+        await scene.rows(
+          database,
+          `SELECT nextval('tickets') AS ticket, nextval('"Orders_Id_seq"') AS "order", to_tsvector('dutch', 'a@example.com') AS mail,
+            (SELECT array_agg("Label" ORDER BY "Label") FROM reports.labels) AS labels,
+            (SELECT string_agg(encode(lo_get(oid), 'escape'), '') FROM pg_largeobject_metadata) AS logo`,
+        ),
+      ).toEqual([{ ticket: '4001', order: '500', mail: '', labels: ['first', 'seeded'], logo: 'logo' }]);
+    expect(
+      await scene.rows('postgres', "SELECT rolpassword FROM pg_authid WHERE rolname = 'efcore_reader'"),
+    ).not.toEqual([{ rolpassword: null }]);
+  });
+
   it('does the same through its script, run twice with psql', async () => {
     const fresh = newDatabaseName();
     await scene.rows('postgres', `CREATE DATABASE ${fresh}`);
     for (const database of [fresh, scene.old['script part-way'], scene.old['script current']]) {
-      const { Host, Port, Username, Password } = partsOf(scene.connection(database));
-      const env = {
-        PGHOST: Host,
-        PGPORT: Port,
-        PGUSER: Username,
-        PGPASSWORD: Password,
-        PGDATABASE: database,
-      };
       for (let time = 0; time < 2; time++)
-        run(scene.root, 'psql', ['--set', 'ON_ERROR_STOP=1', '--file', scene.result.scripts[0]], env);
+        client('psql', database, '--set', 'ON_ERROR_STOP=1', '--file', scene.result.scripts[0]);
       await scene.expectWhole(database, database !== fresh);
     }
   });
 
-  it('refuses a squash that would lose a policy, and leaves no file changed and no database behind', async () => {
+  it('keeps the old SQL whole where a statement needs its place, and leaves the server as it was', async () => {
     const { shop, ids } = scene;
+    const statements = [
+      'CREATE ROLE efcore_auditor',
+      'ALTER ROLE efcore_reader CONNECTION LIMIT 3',
+      `DO $$ BEGIN IF EXISTS (SELECT FROM pg_roles WHERE rolname = 'efcore_absent') THEN GRANT SELECT ("Fax") ON "Users" TO efcore_absent; END IF; END $$`,
+      `INSERT INTO "Users" ("Name", "Fax") VALUES ('today', current_date)`,
+    ];
     shop.reset();
-    shop.edit(`data/Migrations/${ids[1]}.cs`, (code) =>
-      code.replace(
-        /migrationBuilder\.InsertData/,
-        'migrationBuilder.Sql("CREATE POLICY mine ON \\"Roles\\" USING (true)");\n$&',
-      ),
+    shop.edit(
+      `data/Migrations/${ids[1]}.cs`,
+      withCode(statements.map((sql) => `migrationBuilder.Sql(${JSON.stringify(sql)});`).join('\n')),
     );
-    const before = shop.fingerprint();
-    expect(scene.efcore('squash', '--yes', '--to', ids[2])).toMatchObject({
-      exitCode: 1,
-      error: {
-        code: 'not-equal',
-        message: expect.stringContaining('policy public.Roles.mine would be lost'),
-      },
-    });
-    expect(shop.fingerprint()).toEqual(before);
+    const { stdout } = efcore(scene.root, ['squash', '--yes', '--no-script', '--to', 'RenameFax']);
+    expect(stdout.replace(/\s+/g, ' ')).toMatch(
+      /same schema dump and rows.*all the SQL of the old migrations, because .*Roles\.cs:\d+ names Users\.Fax.*Kept as written.*Roles\.cs:\d+ CREATE ROLE/,
+    );
     expect(
-      await scene.rows('postgres', "SELECT datname FROM pg_database WHERE datname LIKE 'efcore_scratch%'"),
-    ).toEqual([]);
+      await scene.rows(
+        'postgres',
+        `SELECT rolname, rolconnlimit FROM pg_roles WHERE rolname IN ('efcore_reader', 'efcore_auditor')`,
+      ),
+    ).toEqual([{ rolname: 'efcore_reader', rolconnlimit: -1 }]);
+
+    const database = newDatabaseName();
+    await scene.rows('postgres', 'CREATE ROLE efcore_absent');
+    expect(scene.on(database, 'deploy', '--to', ids[9]).exitCode).toBe(0);
+    expect(
+      await scene.rows(
+        database,
+        `SELECT "Name", "OldFax" = current_date::text AS today, has_column_privilege('efcore_absent', '"Users"', 'OldFax', 'SELECT') AS granted FROM "Users"`,
+      ),
+    ).toEqual([{ Name: 'today', today: true, granted: true }]);
   });
 
   it('needs --unproved to go on with no server', () => {
@@ -76,11 +106,8 @@ describeSquash('PostgreSQL', (scene) => {
       backup: null,
       migration: expect.stringMatching(/^\d+_Baseline$/),
     });
-    expect(read(scene.root, result.files[0]).match(/CREATE (VIEW|TRIGGER|FUNCTION)|upper/g)).toEqual([
-      'CREATE FUNCTION',
-      'CREATE TRIGGER',
-      'CREATE VIEW',
-    ]);
+    expect(new Set(result.account.map(({ fate }) => fate))).toEqual(new Set(['kept']));
+    expect(read(scene.root, result.files[0])).toMatch(/upper\(.*CREATE PUBLICATION.*Guid\.NewGuid/s);
     expect(result.all).not.toContain('Tiger');
   });
 });
@@ -99,5 +126,12 @@ describeSquash('MariaDB', (scene) => {
     client('-e', `CREATE DATABASE ${database}`);
     for (let time = 0; time < 2; time++) client('-e', `source ${scene.result.scripts[0]}`, database);
     await scene.expectWhole(database, false);
+    expect(
+      await scene.rows(
+        database,
+        `SELECT twice(nextval(tickets)) AS ticket, (SELECT event_name FROM information_schema.events WHERE event_schema = database()) AS event,
+          (SELECT auto_increment FROM information_schema.tables WHERE table_schema = database() AND table_name = 'Orders') AS next`,
+      ),
+    ).toEqual([{ ticket: 8002, event: 'tidy', next: 500 }]);
   });
 });

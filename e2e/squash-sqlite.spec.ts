@@ -2,6 +2,7 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { newDatabaseName } from './support/providers';
 import { attempt, read, run, write } from './support/run';
+import { withCode } from './support/squash-chain.cjs';
 import { execute } from './support/sqlite';
 import { describeSquash } from './support/squash-suite';
 
@@ -14,6 +15,23 @@ describeSquash('SQLite', (scene) => {
     return copy;
   };
   const kept = {} as Record<string, string>;
+
+  it('keeps what no dump shows, and what another provider runs', async () => {
+    const database = copyOf(scene.old.fresh);
+    expect(await scene.rows(database, 'PRAGMA user_version')).toEqual([{ user_version: 7 }]);
+    expect(scene.result.account.at(-1)).toMatchObject({
+      kind: 'code',
+      fate: 'kept',
+      text: expect.stringContaining('Another.Provider'),
+    });
+    const sql = read(root, 'data/bin/another-provider.sql').split('\0');
+    expect(sql).toContain('CREATE VIEW "Names" AS SELECT "Name" FROM "Users";');
+    execute(fileOf(database), sql.at(-1));
+    expect(await scene.rows(database, 'SELECT "Label" FROM "Roles" ORDER BY "Id"')).toEqual([
+      { Label: 'first' },
+      { Label: 'elsewhere' },
+    ]);
+  });
 
   it('backs up the files and the schema, and restore takes the squash away again', async () => {
     const { backup, scripts } = scene.result;
@@ -155,7 +173,26 @@ describeSquash('SQLite', (scene) => {
     );
     expect(failures()).toMatchObject([
       { name: 'reversible', changes: [{ kind: 'add-column', name: 'Field8' }] },
-      { name: 'snapshot', changes: [{ kind: 'alter-column', name: 'Field8', before: 'TEXT NULL' }] },
+      {
+        name: 'snapshot',
+        changes: [
+          { kind: 'alter-column', name: 'Field8', before: 'TEXT NULL' },
+          { kind: 'add-index', name: 'ByLabel' },
+        ],
+      },
+    ]);
+    expect(efcore('verify', '--accept')).toMatchObject({
+      exitCode: 0,
+      files: ['data/Migrations/ShopContext.accepted.json'],
+    });
+    shop.edit(path, withCode('migrationBuilder.CreateIndex("ByCode", "Users", "Code");'));
+    expect(failures()).toMatchObject([
+      { name: 'reversible', changes: [{ name: 'ByCode' }] },
+      {
+        name: 'snapshot',
+        changes: [{ kind: 'add-index', name: 'ByCode' }],
+        accepted: [{ name: 'Field8' }, { name: 'ByLabel' }],
+      },
     ]);
     shop.edit(path, (code) => code.replace('"Orders"', '"Missing"'));
     expect(failures()).toMatchObject([

@@ -110,11 +110,18 @@ function stepsFor(name) {
           Keys: { properties: { Value: {} } },
         }),
     },
-    { name: 'Roles', change: table('Roles', { seed: [1, 2], properties: { Label: { seeded: 'seeded' } } }) },
+    {
+      name: 'Roles',
+      change: table('Roles', { seed: [1, 2], properties: { Label: { seeded: 'seeded', length: 20 } } }),
+    },
     {
       name: 'Buyer',
       change: set('Orders', 'UserId', { references: 'Users' }),
-      edit: (code) => code.replace('principalColumn: "Id"', '$&, onDelete: ReferentialAction.Cascade'),
+      edit: (code) =>
+        withCode('migrationBuilder.CreateIndex("ByLabel", "Roles", "Label");')(code).replace(
+          'principalColumn: "Id"',
+          '$&, onDelete: ReferentialAction.Cascade',
+        ),
     },
     ...filler(0, 5),
     { name: 'RenameFax', change: set('Users', 'Fax', { length: 20, column: 'OldFax' }) },

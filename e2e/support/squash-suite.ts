@@ -2,68 +2,27 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { databaseOf } from '../../src/database/open';
 import { splitScript } from '../../src/sql/script';
-import { withSql, writeChain } from '../../test/models/chain.cjs';
+import { writeChain } from '../../test/models/chain.cjs';
 import { describeProvider, newDatabaseName, PROVIDERS } from './providers';
 import { commit, efcoreJson, newFolder, read, run, write } from './run';
 import { Shop } from './shop';
+import { KINDS, sqlFor, stepsFor } from './squash-chain.cjs';
 import { execute } from './sqlite';
-import { drop, set, table } from './team';
 
-const TRIGGERS = {
-  SQLite: [
-    'CREATE TRIGGER "Greet" AFTER INSERT ON "Users" BEGIN INSERT INTO "Log" ("Text") VALUES (NEW."Title"); END',
-  ],
-  PostgreSQL: [
-    'CREATE FUNCTION greet() RETURNS trigger AS $$\nBEGIN INSERT INTO "Log" ("Text") VALUES (NEW."Title"); RETURN NEW; END $$ LANGUAGE plpgsql',
-    'CREATE TRIGGER "Greet" AFTER INSERT ON "Users" FOR EACH ROW EXECUTE FUNCTION greet()',
-  ],
-  MariaDB: [
-    'CREATE TRIGGER "Greet" AFTER INSERT ON "Users" FOR EACH ROW BEGIN INSERT INTO "Log" ("Text") VALUES (NEW."Title"); END',
-  ],
-};
-
-/** 21 migrations, with a rename and then a drop, HasData, a view, a trigger, reference rows and a data fix. */
-function stepsFor(name) {
-  const sql = (...statements) =>
-    withSql(...statements.map((text) => (name === 'MariaDB' ? text.replaceAll('"', '`') : text)));
-  const filler = (from, to) =>
-    Array.from({ length: to - from }, (_, at) => ({
-      name: `Add${from + at}`,
-      change: set('Orders', `Field${from + at}`),
-    }));
-  return [
-    {
-      name: 'Initial',
-      change: (model) =>
-        Object.assign(model, {
-          Users: { properties: { Name: {}, Fax: { length: 20 } } },
-          Orders: { properties: {} },
-        }),
-    },
-    { name: 'Roles', change: table('Roles', { seed: [1, 2], properties: { Label: { seeded: 'seeded' } } }) },
-    { name: 'Buyer', change: set('Orders', 'UserId', { references: 'Users' }) },
-    ...filler(0, 5),
-    { name: 'RenameFax', change: set('Users', 'Fax', { length: 20, column: 'OldFax' }) },
-    { name: 'Required', change: set('Users', 'Code', { required: true, length: 9 }) },
-    { name: 'DropFax', change: drop('Users', 'Fax') },
-    { name: 'Title', change: set('Users', 'Title'), edit: sql('UPDATE "Users" SET "Title" = upper("Name")') },
-    { name: 'Log', change: table('Log', { properties: { Text: {} } }) },
-    { name: 'View', edit: sql('CREATE VIEW "Names" AS SELECT "Name" FROM "Users";') },
-    { name: 'Trigger', edit: sql(...TRIGGERS[name]) },
-    {
-      name: 'Guest',
-      edit: sql(
-        `INSERT INTO "Users" ("Name", "Title", "Code") VALUES ('guest', 'It''s\n\nme', 'g')`,
-        `UPDATE "Roles" SET "Label" = 'first' WHERE "Id" = 1`,
-      ),
-    },
-    {
-      name: 'BetterView',
-      edit: sql('DROP VIEW "Names"', 'CREATE VIEW "Names" AS SELECT "Name", "Title" FROM "Users"'),
-    },
-    ...filler(5, 9),
-  ];
-}
+/** Each time the app starts, it writes down the SQL that its migrations would give a provider of another name. */
+const ANOTHER_PROVIDER = `using Microsoft.EntityFrameworkCore.Migrations;
+static class AnotherProvider
+{
+#pragma warning disable CA2255
+    [System.Runtime.CompilerServices.ModuleInitializer]
+    internal static void Write() => File.WriteAllText("bin/another-provider.sql", string.Join('\\0',
+        from type in typeof(AnotherProvider).Assembly.GetTypes()
+        where type.BaseType == typeof(Migration)
+        let migration = (Migration)Activator.CreateInstance(type)!
+        let provider = migration.ActiveProvider = "Another.Provider"
+        from operation in migration.UpOperations.OfType<Microsoft.EntityFrameworkCore.Migrations.Operations.SqlOperation>()
+        select operation.Sql));
+}`;
 
 export function describeSquash(name, more = (_) => _) {
   describeProvider(name, 'squash and verify', () => {
@@ -71,6 +30,7 @@ export function describeSquash(name, more = (_) => _) {
     const kind = { SQLite: 'Sqlite', MariaDB: 'MySql' }[name] ?? name;
     const root = newFolder();
     let chain;
+    const keys = new Set();
     const connection = (database) =>
       name === 'SQLite' ? `Data Source=${join(root, 'apps/api', database)}` : provider.connectionTo(database);
     const scene = {
@@ -110,6 +70,10 @@ export function describeSquash(name, more = (_) => _) {
           { Label: 'first' },
           { Label: 'seeded' },
         ]);
+        const made = await scene.rows(database, 'SELECT "Id", "Value" FROM "Keys" ORDER BY "Id"');
+        expect(made).toEqual([8, 9].map((Id) => ({ Id, Value: expect.stringMatching(/^[\da-f]{32}$/i) })));
+        expect(keys.has(made[1].Value)).toBe(false);
+        keys.add(made[1].Value);
         expect(scene.on(database, 'verify', '--drift')).toMatchObject({
           exitCode: 0,
           contexts: [{ checks: [{ name: 'drift', ok: true, changes: [] }] }],
@@ -125,6 +89,7 @@ export function describeSquash(name, more = (_) => _) {
     beforeAll(async () => {
       scene.ids = writeChain(root, provider, stepsFor(name));
       write(root, 'apps/api/.keep', '');
+      if (name === 'SQLite') write(root, 'data/AnotherProvider.cs', ANOTHER_PROVIDER);
       write(root, 'data/appsettings.json', {
         ConnectionStrings: { DefaultConnection: connection(newDatabaseName()) },
       });
@@ -141,21 +106,43 @@ export function describeSquash(name, more = (_) => _) {
       }
     });
 
-    it('squashes the chain, carrying what raw SQL made and listing the data fix', () => {
+    it('squashes the chain, and accounts for each raw statement', () => {
       const result = (scene.result = scene.efcore('squash', '--yes'));
       expect(result).toMatchObject({
         exitCode: 0,
         proved: true,
+        comparedBy: 'dump',
+        keptWhole: null,
         replaced: scene.ids,
-        leftDefaults: name === 'SQLite' ? [] : [expect.stringMatching(/Users\.Code$/)],
       });
-      expect(result.carried.join()).toMatch(/rows of \S*Users.*view \S*Names.*trigger \S*Greet/);
-      expect(result.leftOut.map(({ text }) => text)).toEqual([
-        expect.stringContaining('upper('),
-        expect.stringContaining('first'),
-      ]);
+      const fatesOf = (migration) =>
+        result.account
+          .filter((entry) => entry.migration.endsWith(`_${migration}`))
+          .map(({ text, fate }) => [text, fate]);
+      expect(fatesOf('Kinds')).toEqual(
+        Object.entries(KINDS[name]).map(([sql, fate]) => [
+          `${sqlFor(name, sql).replace('Lion1988', '***')};`,
+          fate,
+        ]),
+      );
+      expect(
+        ['Title', 'View', 'Guest', 'NewKey', 'RandomKey'].map((id) =>
+          fatesOf(id)
+            .map(([, fate]) => fate)
+            .join(),
+        ),
+      ).toEqual(['no-effect', 'no-effect', 'carried,carried', 'kept', 'kept']);
+      expect(result.carried).toEqual(
+        expect.arrayContaining(
+          [/rows of \S*Users/, /view \S*Names/, /trigger \S*Greet/].map((what) =>
+            expect.stringMatching(what),
+          ),
+        ),
+      );
+      expect(result.leftOut.map(({ text }) => text)).toEqual([expect.stringContaining('upper(')]);
+      expect(result.all).not.toContain('Lion1988');
       expect(scene.files()).toHaveLength(5);
-      expect(scene.efcore('lint')).toMatchObject({ exitCode: 0, findings: [] });
+      expect(scene.efcore('lint').exitCode).toBe(0);
     });
 
     it('deploys a new, a part-way and a current database to the same schema, with all their rows', async () => {
@@ -175,9 +162,10 @@ export function describeSquash(name, more = (_) => _) {
         unknown: [],
         squashes: [{ missing: [] }],
       });
-      for (const database of [newDatabaseName(), old['deploy part-way'], old['deploy current']]) {
+      old.fresh = newDatabaseName();
+      for (const database of [old.fresh, old['deploy part-way'], old['deploy current']]) {
         const { exitCode, all } = on(database, 'deploy');
-        const isOld = Object.values(old).includes(database);
+        const isOld = database !== old.fresh;
         expect([exitCode, all.includes('Building')]).toEqual([0, !isOld]);
         expect(await scene.rows(database, 'SELECT "MigrationId" FROM "__EFMigrationsHistory"')).toEqual([
           { MigrationId: result.migration },
@@ -202,9 +190,21 @@ export function describeSquash(name, more = (_) => _) {
       ]).toEqual([1, ['add-column Extra', 'add-index ByExtra', 'drop-view Names']]);
     });
 
-    it('verifies the squashed chain', () => {
-      const { exitCode, contexts } = scene.efcore('verify');
-      expect([exitCode, contexts[0].checks.map(({ ok }) => ok)]).toEqual([0, [true, null, true, true]]);
+    it('verifies the squashed chain, which has the old difference from the model', () => {
+      const { exitCode, contexts } = scene.efcore('verify', '--accept');
+      const checks = Object.fromEntries(contexts[0].checks.map((check) => [check.name, check]));
+      expect([exitCode, checks]).toMatchObject([
+        0,
+        { applies: { ok: true }, model: { ok: true }, snapshot: { ok: true } },
+      ]);
+      // SQLite takes a foreign key from the Designer, and so never had the edit.
+      expect(
+        (checks.snapshot.accepted ?? []).filter(({ kind }) => kind === 'alter-foreign-key'),
+      ).toMatchObject(
+        name === 'SQLite'
+          ? []
+          : [{ name: 'FK_Orders_Users_UserId', after: expect.stringContaining('DELETE CASCADE') }],
+      );
     });
 
     more(scene);

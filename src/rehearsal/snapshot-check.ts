@@ -1,19 +1,45 @@
+import { accountOf } from '../analysis/account/account.js';
+import { isOutOfSight } from '../analysis/account/step.js';
+import type { GivenOperation } from '../analysis/account/step.js';
 import { diffSchemas, isLeftDefault, withoutContents } from '../analysis/schema-diff.js';
 import type { SchemaDifference } from '../analysis/schema-diff.js';
 import { isByRawSql } from '../analysis/squash/raw-sql.js';
+import { EfcoreError } from '../base/errors.js';
 import { listOf } from '../base/text.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { readSchema } from '../database/inspect.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
-import { operationsById } from '../deployment/scripts.js';
+import { operationsById, statementsById } from '../deployment/scripts.js';
 import type { Session } from '../deployment/session.js';
 import { pathOfObject } from '../model/database-schema.js';
 import type { SchemaObject } from '../model/database-schema.js';
+import type { Operation } from '../model/migration/operations.js';
 import { statementsOf } from '../sql/script.js';
 import { checkOf } from './check.js';
 import type { Check } from './check.js';
 import { migrateEarlier } from './migrate-earlier.js';
 import { withScratchDatabase } from './scratch-database.js';
+
+/** Where C# cannot be read, all the SQL of its migration counts as raw. Otherwise one such migration would excuse every later addition. */
+async function operationsOf(session: Session, db: ContextDatabase): Promise<GivenOperation[]> {
+  const byId = await operationsById(session, db.context);
+  const isRead = (operations: readonly Operation[]): boolean =>
+    !accountOf(operations, db.context.provider).steps.some(isOutOfSight);
+  const all = [...byId.values()].flat();
+  if (isRead(all)) return all;
+  const script = await statementsById(session, db, '0', [...byId.keys()]).catch((error: unknown) => {
+    if (error instanceof EfcoreError && error.code === 'ef-failed') return null;
+    throw error;
+  });
+  return [...byId].flatMap(
+    ([id, operations]): readonly GivenOperation[] =>
+      (isRead(operations) ? undefined : script?.migrations.get(id))?.map((sql) => ({
+        kind: 'Sql',
+        sql,
+        suppressTransaction: false,
+      })) ?? operations,
+  );
+}
 
 export async function matchesSnapshot(
   session: Session,
@@ -34,7 +60,7 @@ export async function matchesSnapshot(
     );
     return readSchema(scratch);
   });
-  const isRaw = isByRawSql([...(await operationsById(session, context)).values()].flat(), context.provider);
+  const isRaw = isByRawSql(await operationsOf(session, db), context.provider);
   const all = withoutContents(diffSchemas(modelled, migrated));
   const left = all
     .filter(({ before, after }) => isLeftDefault(after, before))

@@ -47,19 +47,27 @@ function activeCode(text: string): string {
   return [codeOnly(text), ...holes].join('\n');
 }
 
-/** The code, with that of the project's base classes, static classes and extension methods that it uses. */
-function withHelpers(code: string, helpers: readonly CodeFile[]): string {
-  const used = helpers.filter(({ text }) =>
-    [
-      ...text.matchAll(
-        /\b(?:static|abstract)\s+(?:partial\s+)?class\s+(\w+)|(\w+)\s*(?:<[^>()]*>)?\(\s*this\s+MigrationBuilder\b/g,
-      ),
-    ].some(([, type, method]) =>
-      new RegExp(type ? String.raw`\b${type}\s*\.|:\s*${type}\b` : String.raw`\.\s*${method ?? ''}\b`).test(
-        code,
-      ),
+/** Patterns for the uses of a file's static classes, and of the classes and extension methods that may take a builder. */
+function usesOf({ text }: CodeFile): string[] {
+  const takesBuilder = /\bMigrationBuilder\b/.test(text);
+  return [
+    ...text.matchAll(
+      /\b(static\s+)?(?:partial\s+)?class\s+(\w+)|(\w+)\s*(?:<[^>()]*>)?\(\s*this\s+MigrationBuilder\b/g,
     ),
+  ].flatMap(([, isStatic, type, method]) =>
+    method !== undefined
+      ? String.raw`\.\s*${method}\b`
+      : takesBuilder
+        ? String.raw`(?<![.\w])${type ?? ''}\b`
+        : isStatic
+          ? String.raw`\b${type ?? ''}\s*\.`
+          : [],
   );
+}
+
+/** The code, with that of the project's files that it uses. */
+function withHelpers(code: string, helpers: readonly CodeFile[]): string {
+  const used = helpers.filter((helper) => usesOf(helper).some((use) => new RegExp(use).test(code)));
   if (used.length === 0) return code;
   return withHelpers(
     [code, ...used.map(({ text }) => activeCode(text))].join('\n'),
@@ -139,8 +147,10 @@ export async function oldCodeOf(
       !mentions(text, builder ?? '')
     );
   });
-  const decides = up.some(({ conditions }) =>
-    conditions.some((condition) => !/^(foreach|for)\b/.test(condition)),
+  const decides = up.some(
+    ({ conditions }) =>
+      conditions.some((condition) => !/^(foreach|for)\b/.test(condition)) &&
+      !conditions.some((condition) => PROVIDER.test(condition)),
   );
   return {
     id,
@@ -156,7 +166,7 @@ export async function oldCodeOf(
       ),
     ),
     asksProvider,
-    isLive: LIVE.test(reach) || hasSideEffect || (decides && !asksProvider),
+    isLive: LIVE.test(reach) || hasSideEffect || decides,
   };
 }
 

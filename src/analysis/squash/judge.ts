@@ -117,7 +117,10 @@ export function judge(statement: OldStatement, evidence: Evidence): Verdict {
   if (nature !== 'definition') return ofSchema(statement, evidence);
   if (/^\s*(CREATE|ALTER)\s+EXTENSION\b[^]*\b(VERSION|UPDATE|ADD|DROP)\b/i.test(reach))
     return kept('A dump does not show what it does.');
-  if (effects.get(statement)?.changesDump) return ofSchema(statement, evidence);
+  const entries = effects.get(statement)?.entries ?? [];
+  if (entries.some((what) => variation.varies({ what })))
+    return kept('What it makes differs in each new database.');
+  if (entries.length > 0) return ofSchema(statement, evidence);
   return effects.has(statement) && /^\s*DROP\b[^]*\bIF\s+EXISTS\b/i.test(reach)
     ? noEffect('It finds nothing to remove in a new database.')
     : kept('A dump does not show what it does.');

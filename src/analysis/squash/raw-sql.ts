@@ -25,7 +25,7 @@ export function isRepair(sql: string, provider: Provider): boolean {
 
 /** Whether raw SQL, or code that we cannot read, may have made or changed something of this name. */
 export function isByRawSql(
-  operations: readonly Operation[],
+  operations: readonly GivenOperation[],
   provider: Provider | null,
 ): (name: string) => boolean {
   const { steps } = accountOf(operations, provider);

@@ -15,7 +15,8 @@ export interface Contents extends Dump {
 
 /** What one statement was seen to do. */
 export interface Effect {
-  readonly changesDump: boolean;
+  /** The entries of the dump that it made, changed or removed. */
+  readonly entries: readonly string[];
   /** The keys of the tables whose rows it changed. */
   readonly tables: readonly string[];
 }
@@ -100,7 +101,7 @@ export class Variation {
   }
 
   /** Whether a dump gives this entry differently each time, as it does the start of a schedule. */
-  varies({ what }: DumpEntry): boolean {
+  varies({ what }: Pick<DumpEntry, 'what'>): boolean {
     return this.shapes.has(withoutNumbers(what));
   }
 

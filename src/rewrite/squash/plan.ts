@@ -14,6 +14,7 @@ import type { SquashOptions } from '../../contract/options.js';
 import { resolveMigration } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { codeOnly } from '../../model/csharp/lexical.js';
+import { parseClasses } from '../../model/csharp/parser.js';
 import { codeFilesOf } from '../../model/migration/catalog.js';
 import type { MigrationSource } from '../../model/migration/source.js';
 import type { Provider } from '../../sql/providers.js';
@@ -99,22 +100,41 @@ function repairsIn(old: readonly MigrationSource[], provider: Provider): Carried
   );
 }
 
-function codesOf(
-  { workspace }: Session,
+/** The files of these migrations go, so they must be theirs alone. */
+async function codesOf(
+  { workspace, warnings }: Session,
   context: DbContext,
   going: readonly StoredMigration[],
+  all: readonly StoredMigration[],
 ): Promise<OldCode[]> {
+  const staying = new Set(filesOfMigrations(all.filter((migration) => !going.includes(migration))));
+  const shared = filesOfMigrations(going).find((path) => staying.has(path));
+  if (shared !== undefined)
+    throw new EfcoreError(
+      'hand-written',
+      `${shared} has parts of a migration that would go, and of one that stays.`,
+      'Give each of them a file of its own.',
+      1,
+    );
+  const read = await Promise.all(
+    going.map(async (migration) => ({
+      id: migration.id,
+      source: await sourceOf(migration),
+      files: await Promise.all(
+        codeFilesOf(migration).map(async (file) => ({ file: file.path, text: await textOf(file) })),
+      ),
+    })),
+  );
   const helpers = [...closureOf(context.project)]
     .flatMap(workspace.codeOf)
-    .flatMap(({ path, text }) => (/\b(static|abstract)\s/.test(text) ? { file: path, text } : []));
-  return Promise.all(
-    going.map(async (migration) => {
-      const files = await Promise.all(
-        codeFilesOf(migration).map(async (file) => ({ file: file.path, text: await textOf(file) })),
-      );
-      return oldCodeOf(migration.id, await sourceOf(migration), files, helpers);
-    }),
-  );
+    .flatMap(({ path, text }) => (/\bstatic\s|MigrationBuilder/.test(text) ? { file: path, text } : []));
+  for (const { file, text } of read.flatMap(({ files }) => files))
+    for (const { name, span } of await parseClasses(text, file)) {
+      if (read.some(({ source }) => source.className === name)) continue;
+      helpers.push({ file, text: text.slice(span.start, span.end) });
+      warnings.add(`The class ${name} goes with ${file}. To keep it, move it to a file of its own first.`);
+    }
+  return Promise.all(read.map(({ id, source, files }) => oldCodeOf(id, source, files, helpers)));
 }
 
 async function branchesToRebase(
@@ -187,7 +207,7 @@ export function planSquash(
       provider,
       replaced,
       old,
-      codes: await codesOf(session, context, going),
+      codes: await codesOf(session, context, going, all),
       paths: filesOfMigrations(going),
       leftOut: repairsIn(old, provider),
       // With the time of the last one that it replaces, it sorts before every migration that follows those.

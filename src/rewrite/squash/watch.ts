@@ -1,6 +1,8 @@
+import { diffDumps } from '../../analysis/squash/dump-diff.js';
 import type { OldStatement } from '../../analysis/squash/old-statements.js';
 import { mayVary, sameRows } from '../../analysis/squash/varying.js';
 import type { Contents, Effect } from '../../analysis/squash/varying.js';
+import type { DumpEntry } from '../../model/dump.js';
 import { dialectOf } from '../../sql/providers.js';
 import { COMMIT } from '../../sql/script.js';
 import { isRefusedSql } from './trials.js';
@@ -26,11 +28,10 @@ export async function watch(
   const { withConnection } = driver;
   if (!withConnection) return null;
   const effects = new Map<OldStatement, Effect>();
-  const dump = async (): Promise<string> =>
-    JSON.stringify((await trial.dump()).entries.map(({ what, text }) => [what, text]));
+  const dump = async (): Promise<readonly DumpEntry[]> => (await trial.dump()).entries;
   const rows = async (): Promise<Contents['rows']> => (await trial.rows()).rows;
   // What was last seen, while no statement has run since.
-  let seen: { dump?: string; rows?: Contents['rows'] } = {};
+  let seen: { dump?: readonly DumpEntry[]; rows?: Contents['rows'] } = {};
 
   try {
     for (const [id, batches] of script) {
@@ -55,7 +56,7 @@ export async function watch(
           seen = inDump ? { dump: await dump() } : { rows: await rows() };
           const tables = [...(seen.rows ?? [])].filter(([key, now]) => !sameRows(before.rows?.get(key), now));
           effects.set(statement, {
-            changesDump: before.dump !== seen.dump,
+            entries: diffDumps(before.dump ?? [], seen.dump ?? [], new Set()).map(({ what }) => what),
             tables: tables.map(([key]) => key),
           });
           if (statement.inTransaction) await run(dialectOf(provider).beginTransaction);
