@@ -78,6 +78,7 @@ export type { ContextRebase, RebaseSnapshotResult } from './rewrite/rebase/resul
 export type { ContextMigration, MigrationResult } from './rewrite/recreate/result.js';
 export type { HandEdit } from './rewrite/replace/account.js';
 export type { CarriedStatement } from './rewrite/replacement.js';
+export type { AccountEntry } from './analysis/squash/ledger.js';
 export type { SquashResult } from './rewrite/squash/squash-migrations.js';
 export type { Diagnosis } from './setup/doctor/diagnosis.js';
 export type { ContextFacts, ExaminedContext } from './setup/doctor/examine-context.js';

@@ -38,6 +38,8 @@ export interface Dialect {
   readonly hasBatches: boolean;
   /** The body of a trigger or routine runs to the end of its batch, and not to its last `END`. */
   readonly bodyFillsBatch: boolean;
+  /** The source of a pattern for the words that open the body of a trigger or routine. */
+  readonly bodyStart: string;
   /** Its client needs `DELIMITER` around a statement that holds semicolons. */
   readonly hasDelimiterCommand: boolean;
 

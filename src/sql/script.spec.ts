@@ -4,7 +4,7 @@ import { scriptOf, splitScript, statementsOf, withTerminators } from './script';
 
 const STATEMENTS = [
   "INSERT INTO a VALUES ('x;y', 'it''s\nGO\n');",
-  'CREATE TRIGGER t AFTER INSERT ON a BEGIN UPDATE b SET c = CASE WHEN 1 THEN 2 END; DELETE FROM d; END;',
+  'CREATE TRIGGER t AFTER INSERT ON a BEGIN ATOMIC UPDATE b SET c = CASE WHEN 1 THEN 2 END; DELETE FROM d; END;',
   '/* ; */ DROP TABLE a;',
   'CREATE TABLE a (b int, c int);',
 ];
@@ -16,6 +16,10 @@ it.each(PROVIDERS)('reads back the statements that it wrote as a script for %s',
     }),
     { seed: 3 },
   );
+});
+
+it('takes a column called begin for no body on PostgreSQL', () => {
+  expect(statementsOf('CREATE VIEW v AS SELECT begin FROM a; DROP TABLE b;', 'PostgreSQL')).toHaveLength(2);
 });
 
 it('ends raw SQL that has no semicolon, before its comment', () => {

@@ -18,7 +18,10 @@ function splitAtSemicolons(sql: string, provider: Provider): string[] {
     start = end;
   };
   for (const { 0: token, index } of code.matchAll(
-    /[;()]|\bEND\b(?:\s+(?:IF|LOOP|WHILE|REPEAT|CASE)\b)?|\b(?:BEGIN|CASE)\b/gi,
+    new RegExp(
+      String.raw`[;()]|\bEND\b(?:\s+(?:IF|LOOP|WHILE|REPEAT|CASE)\b)?|\b(?:${dialectOf(provider).bodyStart}|CASE)\b`,
+      'gi',
+    ),
   )) {
     if (token === ';') {
       if (depth <= 0) cut(index + 1);

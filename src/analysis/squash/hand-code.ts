@@ -48,7 +48,7 @@ function activeCode(text: string): string {
 }
 
 /** Patterns for the uses of a file's static classes, and of the classes and extension methods that may take a builder. */
-function usesOf({ text }: CodeFile): string[] {
+function patternsFor({ text }: CodeFile): string[] {
   const takesBuilder = /\bMigrationBuilder\b/.test(text);
   return [
     ...text.matchAll(
@@ -65,9 +65,17 @@ function usesOf({ text }: CodeFile): string[] {
   );
 }
 
+const USES = new WeakMap<CodeFile, RegExp>();
+
+function usesOf(helper: CodeFile): RegExp {
+  const uses = USES.get(helper) ?? new RegExp(patternsFor(helper).join('|') || '(?!)');
+  USES.set(helper, uses);
+  return uses;
+}
+
 /** The code, with that of the project's files that it uses. */
 function withHelpers(code: string, helpers: readonly CodeFile[]): string {
-  const used = helpers.filter((helper) => usesOf(helper).some((use) => new RegExp(use).test(code)));
+  const used = helpers.filter((helper) => usesOf(helper).test(code));
   if (used.length === 0) return code;
   return withHelpers(
     [code, ...used.map(({ text }) => activeCode(text))].join('\n'),
@@ -120,7 +128,7 @@ export async function oldCodeOf(
           operations.length === 1 &&
           operations.every(isOfModel) &&
           new RegExp(String.raw`^${builder ?? ''}\s*\.`).test(written) &&
-          !LIVE.test(activeCode(withoutNames(written)));
+          !LIVE.test(withHelpers(activeCode(withoutNames(written)), helpers));
         passages.push({
           file,
           line,
@@ -152,13 +160,22 @@ export async function oldCodeOf(
       conditions.some((condition) => !/^(foreach|for)\b/.test(condition)) &&
       !conditions.some((condition) => PROVIDER.test(condition)),
   );
+  const isLive = LIVE.test(reach) || hasSideEffect || decides;
+  // An operation may take a value that was computed before it.
+  const declared = [...byHand.map(({ text }) => text), ...members].flatMap(
+    (text) => codeOnly(text).match(/(?<=[\w>\]?]\s+)\w+(?=\s*[={(])/g) ?? [],
+  );
+  const takesValue = ({ text }: CodePassage): boolean =>
+    declared.some((name) => new RegExp(`(?<![.\\w])${name}\\b(?!:)`).test(activeCode(withoutNames(text))));
   return {
     id,
     file: source.file,
     up,
     className,
     builder,
-    passages,
+    passages: passages.map((passage) =>
+      isLive && takesValue(passage) ? { ...passage, isByHand: true } : passage,
+    ),
     members,
     usings: unique(
       files.flatMap(
@@ -166,7 +183,7 @@ export async function oldCodeOf(
       ),
     ),
     asksProvider,
-    isLive: LIVE.test(reach) || hasSideEffect || decides,
+    isLive,
   };
 }
 

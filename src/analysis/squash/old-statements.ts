@@ -41,6 +41,9 @@ export interface OldMigration {
 
 const RUNS_CODE = /^(DO|CALL|SELECT|WITH|EXEC|EXECUTE|PREPARE|IF|BEGIN|DECLARE|WHILE|PRAGMA)\b/;
 const TRANSACTION = /^(BEGIN|START|COMMIT|END|ROLLBACK|SAVEPOINT|RELEASE)( \S+){0,2}$/;
+/** Where tables have no schema, a name with a dot is another database's. */
+const IN_OTHER_DATABASE =
+  /^((CREATE|ALTER|DROP|INSERT|REPLACE|UPDATE|DELETE)( (?!AS|ON|SET|WHERE|SELECT)[A-Z]+)*) (?!MAIN|TEMP)\S+ \. /;
 const SETS_POSITION = /^SELECT (PG_CATALOG \. )?SETVAL \(/;
 
 const wordsOf = (sql: string, provider: Provider): string =>
@@ -56,9 +59,10 @@ function natureOf(
   tables: ReadonlySet<string>,
   provider: Provider,
 ): Nature {
-  const { onServer, inPassing } = dialectOf(provider);
+  const { onServer, inPassing, defaultSchema } = dialectOf(provider);
   if (onServer?.test(words)) return 'server';
   if (inPassing.test(words) || TRANSACTION.test(words) || /^SELECT( [\d?,]+)*$/.test(words)) return 'passing';
+  if (defaultSchema === null && IN_OTHER_DATABASE.test(words)) return 'code';
   const isRead = steps.every(
     ({ kind, table }) =>
       !/^(none|unknown)$/.test(kind) && (table === null || tables.has(table.toLowerCase())),
@@ -111,8 +115,11 @@ export function oldStatementsOf(
     );
     for (const { kind, table, name, newName } of steps) {
       if (kind === 'create-routine' && name) routines.set(name, reach);
-      // Rows in the history table are compared by no one.
-      if (/^(create|rename)-(table|view)$/.test(kind) && !/\bproduct_?version\b/i.test(sql))
+      // The rows of the history table, and of a table on another server, are not compared.
+      if (
+        /^(create|rename)-(table|view)$/.test(kind) &&
+        !/\bproduct_?version\b|\bFOREIGN\s+TABLE\b/i.test(sql)
+      )
         tables.add((newName ?? table ?? name ?? '').toLowerCase());
     }
     return { steps, reach };

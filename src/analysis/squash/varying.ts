@@ -90,7 +90,9 @@ export class Variation {
               ? mentions(reach, table ?? name ?? '')
               : other.migration === migration &&
                 other.place !== null &&
-                (table === null ? other.nature === 'passing' : mentions(reach, table)),
+                (table === null
+                  ? other.nature === 'passing'
+                  : mentions(reach, table) && !tablesIn(this.one).some((own) => sameName(own.table, table))),
           ),
       );
       const reads = steps.flatMap((step) => step.reads.map(({ table }) => table));

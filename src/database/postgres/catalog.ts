@@ -98,7 +98,7 @@ export const postgresCatalog: Catalog = (select) =>
       `SELECT ${PLACE}, a.attname AS name, ${DEFAULT} AS "defaultValue",
         ${COLUMN_TYPE} || coalesce(' COMMENT ' || quote_literal(col_description(c.oid, a.attnum)), '') AS definition,
         format('ALTER TABLE %s ADD %s', ${QUALIFIED}, ${COLUMN}) AS create,
-        CASE WHEN a.attgenerated = '' THEN format('quote_nullable(%I::text)', a.attname) END AS literal,
+        CASE WHEN a.attgenerated = '' AND c.relkind <> 'f' THEN format('quote_nullable(%I::text)', a.attname) END AS literal,
         format('DO $$ BEGIN PERFORM setval(pg_get_serial_sequence(%L, %L), ', ${QUALIFIED}, a.attname) || ${nextValueOf(`${SEQUENCE}::regclass`)} || ', false); END $$' AS position
       FROM ${RELATION}, ${ATTRIBUTES} WHERE ${IS_COLUMN} AND c.relkind IN ('r', 'p', 'f') AND ${OWN_RELATION} ORDER BY c.oid, a.attnum`,
     ],

@@ -55,7 +55,7 @@ export async function dumpSqlite(select: Select): Promise<Dump> {
       stage: 'last',
       text,
       create: [text],
-      drop: `DELETE FROM sqlite_sequence WHERE name = ${quoteText(name)};`,
+      drop: null,
     };
   });
   const own = objects.filter(({ name }) => !textOf(name)?.startsWith('sqlite_'));

@@ -27,6 +27,7 @@ export const mysql: Dialect = {
   hasHashComments: true,
   hasBatches: false,
   bodyFillsBatch: false,
+  bodyStart: 'BEGIN',
   hasDelimiterCommand: true,
 
   quoteName: (name) => quoteName(name, '`'),

@@ -25,6 +25,7 @@ export const postgres: Dialect = {
   hasHashComments: false,
   hasBatches: false,
   bodyFillsBatch: false,
+  bodyStart: String.raw`BEGIN\s+ATOMIC`,
   hasDelimiterCommand: false,
 
   quoteName,

@@ -35,6 +35,7 @@ export const sqlite: Dialect = {
   hasHashComments: false,
   hasBatches: false,
   bodyFillsBatch: false,
+  bodyStart: 'BEGIN',
   hasDelimiterCommand: false,
 
   quoteName,

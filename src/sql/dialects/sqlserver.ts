@@ -27,6 +27,7 @@ export const sqlserver: Dialect = {
   hasHashComments: false,
   hasBatches: true,
   bodyFillsBatch: true,
+  bodyStart: 'BEGIN',
   hasDelimiterCommand: false,
 
   quoteName: (name) => quoteName(name, '[', ']'),
