@@ -39,7 +39,11 @@ describeSquash('PostgreSQL', (scene) => {
     for (const database of [fresh, scene.old['script part-way'], scene.old['script current']]) {
       for (let time = 0; time < 2; time++)
         client('psql', database, '--set', 'ON_ERROR_STOP=1', '--file', scene.result.scripts[0]);
-      await scene.expectWhole(database, database !== fresh);
+      await scene.expectRows(database, database !== fresh);
+      expect(dumpOf(database)).toBe(dumpOf(scene.old.fresh));
+      expect(await scene.rows(database, 'SELECT "MigrationId" FROM "__EFMigrationsHistory"')).toEqual([
+        { MigrationId: scene.result.migration },
+      ]);
     }
   });
 

@@ -18,7 +18,7 @@ describeSquash('SQLite', (scene) => {
 
   it('keeps what no dump shows, and what another provider runs', async () => {
     const database = copyOf(scene.old.fresh);
-    expect(await scene.rows(database, 'PRAGMA user_version')).toEqual([{ user_version: 7 }]);
+    expect(await scene.rows(database, 'PRAGMA app.user_version')).toEqual([{ user_version: 7 }]);
     expect(scene.result.account.at(-1)).toMatchObject({
       kind: 'code',
       fate: 'kept',

@@ -155,7 +155,9 @@ function stepsFor(name) {
     {
       name: 'NewKey',
       edit: withCode(
-        'migrationBuilder.InsertData("Keys", ["Id", "Value"], new object[] { 8, Guid.NewGuid().ToString("N") });',
+        name === 'PostgreSQL'
+          ? 'migrationBuilder.InsertData("Keys", ["Id", "Value"], new object[] { 8, Guid.NewGuid().ToString("N") });'
+          : 'migrationBuilder.Sql($"INSERT INTO `Keys` VALUES (8, \'{Guid.NewGuid():N}\')");',
       ),
     },
     { name: 'RandomKey', edit: sql(`INSERT INTO "Keys" ("Id", "Value") VALUES (9, ${RANDOM[name]})`) },

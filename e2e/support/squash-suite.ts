@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { databaseOf } from '../../src/database/open';
 import { splitScript } from '../../src/sql/script';
@@ -55,7 +55,7 @@ export function describeSquash(name, more = (_) => _) {
         await driver.runBatches(rest.flat(), false);
         return database;
       },
-      async expectWhole(database, hasAda) {
+      async expectRows(database, hasAda) {
         const names = await scene.rows(database, 'SELECT * FROM "Names" ORDER BY "Name"');
         expect(names).toEqual([
           ...(hasAda ? [{ Name: 'ada', Title: 'ADA' }] : []),
@@ -74,6 +74,9 @@ export function describeSquash(name, more = (_) => _) {
         expect(made).toEqual([8, 9].map((Id) => ({ Id, Value: expect.stringMatching(/^[\da-f]{32}$/i) })));
         expect(keys.has(made[1].Value)).toBe(false);
         keys.add(made[1].Value);
+      },
+      async expectWhole(database, hasAda) {
+        await scene.expectRows(database, hasAda);
         expect(scene.on(database, 'verify', '--drift')).toMatchObject({
           exitCode: 0,
           contexts: [{ checks: [{ name: 'drift', ok: true, changes: [] }] }],
@@ -191,7 +194,8 @@ export function describeSquash(name, more = (_) => _) {
     });
 
     it('verifies the squashed chain, which has the old difference from the model', () => {
-      const { exitCode, contexts } = scene.efcore('verify', '--accept');
+      const { exitCode, contexts, files } = scene.efcore('verify', '--accept');
+      for (const file of files) rmSync(join(root, file));
       const checks = Object.fromEntries(contexts[0].checks.map((check) => [check.name, check]));
       expect([exitCode, checks]).toMatchObject([
         0,

@@ -14,4 +14,6 @@ export interface Engine {
   readonly filling?: Filling;
   /** The programs that its backups run, each by any of its names, and what brings them. */
   readonly clientTools?: { readonly programs: readonly (readonly string[])[]; readonly install: string };
+  /** The rights on a database's objects, where efcore can read them. */
+  readonly grants?: Catalog;
 }

@@ -9,8 +9,13 @@ import { engineOf } from './open.js';
 export type Inspected = Address & { readonly driver: Driver };
 
 /** A database's objects, without the tables in which EF Core keeps its history and its lock. */
-export async function readSchema({ provider, name, driver }: Inspected): Promise<SchemaObject[]> {
-  const objects = await engineOf(provider).catalog(driver.select, name);
+export async function readSchema(
+  { provider, name, driver }: Inspected,
+  { withGrants = false } = {},
+): Promise<SchemaObject[]> {
+  const { catalog, grants } = engineOf(provider);
+  const objects = await catalog(driver.select, name);
+  if (withGrants && grants) objects.push(...(await grants(driver.select, name)));
   const columns = groupBy(
     objects.filter(({ subject }) => subject === 'column'),
     tableKeyOf,

@@ -1,4 +1,6 @@
 /** EF Core's scripts, made fit to run, and with what databases from before a squash need. */
+import { accountOf } from '../analysis/account/account.js';
+import { isOutOfSight } from '../analysis/account/step.js';
 import { catchUpOf, formerIds, guarded, guardedCatchUp } from '../analysis/squash/catch-up.js';
 import type { Squash } from '../analysis/squash/catch-up.js';
 import { rawSqlIn } from '../analysis/squash/raw-sql.js';
@@ -63,6 +65,20 @@ export async function efScript(
   return context.provider === null ? script : withTerminators(script, raw, context.provider);
 }
 
+/** The commands of those of the migrations whose SQL is only known once they run. */
+async function computedSqlOf(session: Session, binding: Binding, ids: readonly string[]): Promise<string[]> {
+  const { differ } = await session.toolchain.ef(binding);
+  const commands: string[] = [];
+  for (const [id, operations] of await operationsById(session, binding.context))
+    if (
+      differ &&
+      ids.includes(id) &&
+      accountOf(operations, binding.context.provider).steps.some(isOutOfSight)
+    )
+      commands.push(...(await differ.stepsOf(id, false, id)).map(({ sql }) => sql));
+  return commands;
+}
+
 /** The statements of `ids`, which follow `from` with no gap. */
 export async function statementsById(
   session: Session,
@@ -72,8 +88,9 @@ export async function statementsById(
 ): Promise<SplitScript> {
   const { provider, name } = binding.context;
   if (ids.length === 0 || provider === null) return { header: [], migrations: new Map(), history: null };
+  const script = await efScript(session, binding, from, ids.at(-1) ?? '0');
   const split = splitScript(
-    await efScript(session, binding, from, ids.at(-1) ?? '0'),
+    withTerminators(script, await computedSqlOf(session, binding, ids), provider, true),
     ids,
     provider,
     from === '0',

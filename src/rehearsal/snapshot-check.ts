@@ -69,12 +69,17 @@ export async function matchesSnapshot(
     session.warnings.add(
       `${context.name}: EF Core left a default, which the model lacks, on ${listOf(left, 6)}.`,
     );
+  const isOfVirtualTable = ({ table }: SchemaObject): boolean =>
+    migrated.some(
+      (other) => /^CREATE VIRTUAL/i.test(other.definition) && table?.startsWith(`${other.table ?? ''}_`),
+    );
   // What a model cannot hold, or raw SQL added, is no fault of the snapshot's.
   const isBeyondModel = ({ before, after }: SchemaDifference): boolean =>
     !before &&
     after !== null &&
     (!/^(table|column|index|key|foreign-key|check-constraint|sequence)$/.test(after.subject) ||
-      isRaw(after.name ?? after.table ?? ''));
+      isRaw(after.name ?? after.table ?? '') ||
+      isOfVirtualTable(after));
   const differences = all.filter(
     (difference) => !isLeftDefault(difference.after, difference.before) && !isBeyondModel(difference),
   );

@@ -29,6 +29,11 @@ it('ends raw SQL that has no semicolon, before its comment', () => {
   );
 });
 
+it('ends computed SQL, whatever its values are this time, and no statement that goes on', () => {
+  const script = (end) => `UPDATE a SET b = 'it''s', c = 25${end}\n\nUPDATE a SET b = '', c = 1\nWHERE d;\n`;
+  expect(withTerminators(script(''), ["UPDATE a SET b = 'x1', c = 7\n"], 'Sqlite', true)).toBe(script(';'));
+});
+
 it('gives each migration its own transaction, and finds the history table', () => {
   const row = (id) => `INSERT INTO core."My""History" (id, version)\nVALUES ('${id}', '9.0.0');`;
   const script = ['START TRANSACTION;', 'SELECT 1;', row('1_A'), 'SELECT 2;', row('2_B'), 'COMMIT;'].join(

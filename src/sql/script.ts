@@ -69,20 +69,31 @@ export function scriptOf(statements: readonly string[], provider: Provider): str
   return written.map((statement) => `${statement}\n\n`).join('');
 }
 
-/** EF Core copies the text of `Sql()` into a script as it is, where with no semicolon it runs into the next statement. */
-export function withTerminators(script: string, rawSql: readonly string[], provider: Provider): string {
+/**
+ * EF Core copies the text of `Sql()` into a script as it is, where with no semicolon it runs into the next statement.
+ * With `isComputed`, the script may have other literals and numbers than `rawSql`.
+ */
+export function withTerminators(
+  script: string,
+  rawSql: readonly string[],
+  provider: Provider,
+  isComputed = false,
+): string {
   let text = script;
   for (const raw of dialectOf(provider).hasBatches ? [] : new Set(rawSql)) {
     const code = sqlCode(raw, provider).trimEnd();
     if (code === '' || code.endsWith(';')) continue;
     // An idempotent script indents it, and line ends are the platform's.
-    const pattern = (part: string): string =>
-      part
+    const pattern = (part: string): string => {
+      const exact = part
         .trim()
         .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
         .replace(/\s+/g, '\\s+');
+      return isComputed ? exact.replace(/'(?:[^']|'')*'/g, "'(?:[^']|'')*'").replace(/\d+/g, '\\d+') : exact;
+    };
+    const next = isComputed ? String.raw`\r?\n` : String.raw`\r?\n|[ \t]*END IF;|[A-Z]`;
     const whole = new RegExp(
-      String.raw`^([ \t]*${pattern(raw.slice(0, code.length))})(?=\s*${pattern(raw.slice(code.length))}[ \t]*\r?\n(?:\r?\n|[ \t]*END IF;|[A-Z]))`,
+      String.raw`^([ \t]*${pattern(raw.slice(0, code.length))})(?=\s*${pattern(raw.slice(code.length))}[ \t]*\r?\n(?:${next}))`,
       'gm',
     );
     text = text.replace(whole, '$1;');

@@ -133,3 +133,14 @@ export const postgresCatalog: Catalog = (select) =>
       `SELECT schemaname AS schema, tablename AS table, rulename AS name, definition, definition AS create FROM pg_rules WHERE schemaname <> 'pg_catalog'`,
     ],
   ]);
+
+/** Rights differ between servers by design, so only a rehearsal, whose two databases share one, compares them. */
+export const postgresGrants: Catalog = (select) =>
+  objectsFrom(select, [
+    [
+      'policy',
+      `SELECT ${PLACE}, 'GRANT to ' || grantee AS name, format('GRANT %s ON %s TO %s', string_agg(privilege_type, ', ' ORDER BY privilege_type), ${QUALIFIED}, grantee) AS create
+      FROM ${RELATION}, LATERAL (SELECT privilege_type, CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END FROM aclexplode(c.relacl) g WHERE g.grantee <> c.relowner) AS r(privilege_type, grantee)
+      WHERE ${OWN_RELATION} GROUP BY n.nspname, c.relname, grantee`,
+    ],
+  ]);

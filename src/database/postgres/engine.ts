@@ -1,5 +1,5 @@
 import type { Engine } from '../engine.js';
-import { postgresCatalog } from './catalog.js';
+import { postgresCatalog, postgresGrants } from './catalog.js';
 import { CLIENT_TOOLS, postgresDatabase } from './driver.js';
 import { postgresFilling } from './filling.js';
 
@@ -9,4 +9,5 @@ export const engine: Engine = {
   catalog: postgresCatalog,
   filling: postgresFilling,
   clientTools: CLIENT_TOOLS,
+  grants: postgresGrants,
 };

@@ -26,6 +26,7 @@ import { draftSquash } from './draft-squash.js';
 import type { SquashPlan } from './plan.js';
 import { compare, firstRun, standardOf } from './proof.js';
 import type { Standard } from './proof.js';
+import { recordFiles } from './record-files.js';
 import { Trials } from './trials.js';
 import type { Script } from './trials.js';
 
@@ -165,6 +166,9 @@ export async function replaceMigrations(
   if (trials) rewrite.step('Applying the old migrations to a throw-away database');
   const run = trials && (await firstRun(trials, first));
   const draft = await draftSquash(rewrite, db, plan);
+  // Now, so that the builds of the proof are the last.
+  const records = recordFiles(rewrite, db, plan, old);
+  rewrite.write('Writing the squash record', records);
   const elsewhere = codes.some(({ asksProvider }) => asksProvider)
     ? forOtherProviders(codes, draft.source.up, provider)
     : null;
@@ -197,7 +201,7 @@ export async function replaceMigrations(
     account,
     keptWhole,
     comparedBy: run && (run.hasDump ? 'dump' : 'catalog'),
-    files: [...files],
+    files: [...files, ...records.keys()],
   });
   if (!trials || !run) {
     const design = whole(chain, null, model, true);

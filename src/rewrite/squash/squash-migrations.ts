@@ -8,7 +8,7 @@ import type { ContextSummary } from '../../workspace/context.js';
 import type { CarriedStatement } from '../replacement.js';
 import type { Rewrite } from '../rewrite.js';
 import type { SquashPlan } from './plan.js';
-import { recordFiles } from './record-files.js';
+
 import { allStatements, refusePendingChanges, replaceMigrations } from './replace.js';
 import { writeScripts } from './write-scripts.js';
 
@@ -67,8 +67,7 @@ export async function squashMigrations(
       : null;
 
   const squashed = await replaceMigrations(rewrite, db, plan, old, options);
-  const records = recordFiles(rewrite, db, plan, old);
-  rewrite.write('Writing the squash record', records);
+
   if (workspace.config.validation.requireBuildSuccess) await toolchain.build(context);
   if (options.unproved)
     warnings.add('This squash is unproved: nothing was run. Check it with efcore verify.');
@@ -77,19 +76,16 @@ export async function squashMigrations(
       'This engine has no dump, so the proof compared only the kinds of object that efcore lists.',
     );
   const scripts = options.script === false ? [] : await writeScripts(rewrite, db, plan);
-  const leftOut = plan.leftOut.filter((repair) =>
-    squashed.account.every(
-      ({ file, line, kind, fate }) =>
-        file !== repair.file ||
-        line !== repair.line ||
-        fate === 'no-effect' ||
-        (kind === 'code' && fate === 'carried'),
-    ),
-  );
+  const leftOut = plan.leftOut.filter((repair) => {
+    const own = squashed.account.filter(
+      ({ file, line, kind }) => kind === 'sql' && file === repair.file && line === repair.line,
+    );
+    return own.length > 0 && own.every(({ fate }) => fate === 'no-effect');
+  });
   return {
     ...squashed,
     leftOut,
-    files: [...squashed.files, ...records.keys()],
+
     proved: options.unproved !== true,
     scripts,
     backup: backup?.id ?? null,
