@@ -25,6 +25,7 @@ export async function operationsById(
   session: Session,
   context: DbContext,
   only = /./,
+  isWanted: (id: string) => boolean = () => true,
 ): Promise<Map<string, readonly Operation[]>> {
   const read = textReader(session.workspace.root);
   const unknown: Operation = {
@@ -36,6 +37,7 @@ export async function operationsById(
   };
   const operations = new Map<string, readonly Operation[]>();
   for (const migration of await sourceMigrations(session, context)) {
+    if (!isWanted(migration.id)) continue;
     const text = codeFilesOf(migration)
       .map(({ path }) => read(path) ?? '')
       .join('');
@@ -51,6 +53,26 @@ export async function operationsById(
   return operations;
 }
 
+/** The commands of the migrations in a range whose SQL is only known once they run. */
+async function computedSqlOf(
+  session: Session,
+  binding: Binding,
+  from: string,
+  to: string,
+): Promise<string[]> {
+  const { differ } = await session.toolchain.ef(binding);
+  const commands: string[] = [];
+  for (const [id, operations] of await operationsById(
+    session,
+    binding.context,
+    /./,
+    (other) => other > from && other <= to,
+  ))
+    if (differ && accountOf(operations, binding.context.provider).steps.some(isOutOfSight))
+      commands.push(...(await differ.stepsOf(id, false, id)).map(({ sql }) => sql));
+  return commands;
+}
+
 /** The script from one migration, or `0`, to another. */
 export async function efScript(
   session: Session,
@@ -62,21 +84,14 @@ export async function efScript(
   const { context } = binding;
   const script = await (await session.toolchain.ef(binding)).script(from, to, idempotent);
   const raw = rawSqlIn([...(await operationsById(session, context, /\bSql\s*\(/)).values()].flat());
-  return context.provider === null ? script : withTerminators(script, raw, context.provider);
-}
-
-/** The commands of those of the migrations whose SQL is only known once they run. */
-async function computedSqlOf(session: Session, binding: Binding, ids: readonly string[]): Promise<string[]> {
-  const { differ } = await session.toolchain.ef(binding);
-  const commands: string[] = [];
-  for (const [id, operations] of await operationsById(session, binding.context))
-    if (
-      differ &&
-      ids.includes(id) &&
-      accountOf(operations, binding.context.provider).steps.some(isOutOfSight)
-    )
-      commands.push(...(await differ.stepsOf(id, false, id)).map(({ sql }) => sql));
-  return commands;
+  const { provider } = context;
+  if (provider === null) return script;
+  return withTerminators(
+    withTerminators(script, raw, provider),
+    await computedSqlOf(session, binding, from, to),
+    provider,
+    true,
+  );
 }
 
 /** The statements of `ids`, which follow `from` with no gap. */
@@ -88,9 +103,8 @@ export async function statementsById(
 ): Promise<SplitScript> {
   const { provider, name } = binding.context;
   if (ids.length === 0 || provider === null) return { header: [], migrations: new Map(), history: null };
-  const script = await efScript(session, binding, from, ids.at(-1) ?? '0');
   const split = splitScript(
-    withTerminators(script, await computedSqlOf(session, binding, ids), provider, true),
+    await efScript(session, binding, from, ids.at(-1) ?? '0'),
     ids,
     provider,
     from === '0',

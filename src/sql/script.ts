@@ -91,7 +91,7 @@ export function withTerminators(
         .replace(/\s+/g, '\\s+');
       return isComputed ? exact.replace(/'(?:[^']|'')*'/g, "'(?:[^']|'')*'").replace(/\d+/g, '\\d+') : exact;
     };
-    const next = isComputed ? String.raw`\r?\n` : String.raw`\r?\n|[ \t]*END IF;|[A-Z]`;
+    const next = String.raw`\r?\n|[ \t]*END IF;${isComputed ? '' : '|[A-Z]'}`;
     const whole = new RegExp(
       String.raw`^([ \t]*${pattern(raw.slice(0, code.length))})(?=\s*${pattern(raw.slice(code.length))}[ \t]*\r?\n(?:${next}))`,
       'gm',

@@ -4,6 +4,7 @@ import { closingOf, codeOnly, withoutComments } from '../../model/csharp/lexical
 import { parseClasses } from '../../model/csharp/parser.js';
 import type { Operation } from '../../model/migration/operations.js';
 import type { MigrationSource } from '../../model/migration/source.js';
+import { PROVIDER_METHODS } from '../../sql/providers.js';
 import { mentions } from '../../sql/tokens.js';
 import { isOfModel } from '../account/account.js';
 import type { OldMigration, Place } from './old-statements.js';
@@ -34,7 +35,9 @@ export interface OldCode extends OldMigration {
   readonly isLive: boolean;
 }
 
-const PROVIDER = /\bActiveProvider\b|\.\s*Is(?!Null|Default|Empty)[A-Z]\w*\s*\(\s*\)/;
+const PROVIDER = new RegExp(
+  String.raw`\bActiveProvider\b|\bmigrationBuilder\s*\.\s*Is[A-Z]|\.\s*Is(${PROVIDER_METHODS}|Oracle|Firebird|Db2)\s*\(`,
+);
 const LIVE =
   /\b(NewGuid|CreateVersion7|Random|RandomNumberGenerator|Stopwatch|HttpClient|\w*Configuration\w*|\w+Connection)\b|\.\s*((Utc)?Now|Today)\b|\b(Environment\s*\.(?!\s*NewLine)|(AppContext|Process|Console|OperatingSystem|Debugger)\s*\.|(File|Directory)\s*\.(?!\s*Read))|^\s*#if\b/m;
 

@@ -158,6 +158,8 @@ export function whyNotLast(
       )
   )
     return 'may rely on a setting before it';
+  if (/^\s*USE\b/i.test(reach) || (nature === 'definition' && /^\s*SET\b/i.test(reach)))
+    return 'holds for the statements after it';
   if (nature !== 'server' && !(/^(code|block)$/.test(nature) && asksServer(reach))) return null;
   const later = statements.slice(at + 1).filter((other) => !isKept(other));
   const name = outdatedIn(

@@ -39,7 +39,7 @@ export const sqlserver: Dialect = {
     `SET IDENTITY_INSERT ${table} ON; INSERT INTO ${table} (${columns}) VALUES (${values}); SET IDENTITY_INSERT ${table} OFF;`,
   createdAlone: ['view', 'trigger', 'routine', 'schema'],
   onServer:
-    /^((CREATE|ALTER|DROP) (LOGIN|SERVER|CREDENTIAL|ENDPOINT|DATABASE(?! (CURRENT|SCOPED)\b))\b|RECONFIGURE\b)/,
+    /^((CREATE|ALTER|DROP) (LOGIN|SERVER|CREDENTIAL|ENDPOINT|DATABASE(?! (CURRENT|SCOPED)\b))\b|(RECONFIGURE|USE)\b)/,
   inPassing: /^(SET \w+ (ON|OFF)|PRINT \S+( \?)?)$/,
 
   defaultSchema: 'dbo',
