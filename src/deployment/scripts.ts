@@ -60,7 +60,8 @@ async function computedSqlOf(
   from: string,
   to: string,
 ): Promise<string[]> {
-  const { differ } = await session.toolchain.ef(binding);
+  const ef = await session.toolchain.ef(binding);
+  const { differ } = ef;
   const commands: string[] = [];
   for (const [id, operations] of await operationsById(
     session,
@@ -68,7 +69,11 @@ async function computedSqlOf(
     /./,
     (other) => other > from && other <= to,
   ))
-    if (differ && accountOf(operations, binding.context.provider).steps.some(isOutOfSight))
+    if (
+      differ &&
+      accountOf(operations, binding.context.provider).steps.some(isOutOfSight) &&
+      (await ef.migrations()).includes(id)
+    )
       commands.push(...(await differ.stepsOf(id, false, id)).map(({ sql }) => sql));
   return commands;
 }
