@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EfcoreError } from '../base/errors.js';
+import { listOf } from '../base/text.js';
 import type { ContextDatabase } from './context-database.js';
 import { blamingSeed } from './explain-seed.js';
 import { outOfOrder, readState, resolveMigration } from './migration-state.js';
@@ -101,7 +102,7 @@ async function catchUp(session: Session, { db, state }: Plan): Promise<void> {
 async function explainPartial(
   session: Session,
   error: unknown,
-  { db, apply, revert }: Plan,
+  { db, state, apply, revert }: Plan,
 ): Promise<unknown> {
   if (!(error instanceof EfcoreError) || !['ef-failed', 'database-failed'].includes(error.code)) return error;
   const after = await readState(session, db).catch(() => null);
@@ -123,10 +124,15 @@ async function explainPartial(
       : []),
     ...(apply.length > 0 ? [`Applied: ${list(apply, true)}`, `Still pending: ${list(apply, false)}`] : []),
   ];
+  const gone = after.unknown.filter((id) => /^\d{14}_/.test(id) && id > (state.applied.at(-1) ?? ''));
+  const twice =
+    gone.length > 0
+      ? ` The database has applied ${listOf(gone)}, whose files are not here. If that made the same change, restore them. For a local database you can instead write the migration with --no-apply, and run efcore reset.`
+      : '';
   return new EfcoreError(
     'migration-failed',
     [error.message, ...progress].join('\n'),
-    'Fix the migration or the data that it stumbles on, then run this again.',
+    `Fix the migration or the data that it stumbles on, then run this again.${twice}`,
   );
 }
 
