@@ -49,6 +49,8 @@ export function isNamedInDiff(
     .filter((change) => change.kind === 'add-table' || !added.includes(ownerKey(change)))
     .some((change) => {
       const names = unique(namesOf(change, models));
-      return patches.some((patch) => makes(patch, change, names));
+      return patches.some(
+        (patch) => names.some((name) => patch.includes(name)) && makes(patch, change, names),
+      );
     });
 }

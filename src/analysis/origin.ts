@@ -2,7 +2,7 @@
  * Explains a Designer that differs from the one before it by more than its `Up()` does. Either a person took
  * operations out, or it was generated on top of other migrations than those that it now follows.
  */
-import { best } from '../base/collections.js';
+import { best, getOrAdd } from '../base/collections.js';
 import { EMPTY_MODEL } from '../model/model.js';
 import type { Model } from '../model/model.js';
 import type { Chain, ChainEntry } from './chain.js';
@@ -28,6 +28,9 @@ export interface Origin {
 /** How many migrations back the one that a migration was generated from is looked for. */
 export const SEARCHED = 30;
 
+/** Had a snapshot lost something by mistake, one of so many later migrations would have made it again. */
+const SETTLED_AFTER = 10;
+
 const SAYS_ON_PURPOSE =
   /(?:\/\/|\/\*)\s*efcore-accept\s+stale-designer\b(?!\W*<reason>)[^\r\n]*[\p{L}\p{N}]/iu;
 
@@ -44,10 +47,12 @@ interface Subject {
   readonly id: string;
   readonly designer: Model;
   readonly made: readonly Change[];
+  /** By the model before it, which hundreds of branches may share. */
+  readonly strays: Map<Model, Change[]>;
 }
 
-const straysFrom = (before: Model, { designer, made }: Subject): Change[] =>
-  unexplained(itemisedChanges(before, designer), made);
+const straysFrom = (before: Model, { designer, made, strays }: Subject): Change[] =>
+  getOrAdd(strays, before, () => unexplained(itemisedChanges(before, designer), made));
 
 const modelAfter = async (entry: ChainEntry | undefined): Promise<Model | null> =>
   entry ? entry.designer() : EMPTY_MODEL;
@@ -145,7 +150,7 @@ const PLAIN: Origin = { omitted: [], doubtful: [], inherited: [], parents: () =>
 async function findOrigin(chain: Chain, entry: ChainEntry): Promise<Origin> {
   const [designer, code] = [await entry.designer(), await entry.code()];
   if (!designer || !code) return PLAIN;
-  const subject = { id: entry.id, designer, made: code.account.modelChanges };
+  const subject: Subject = { id: entry.id, designer, made: code.account.modelChanges, strays: new Map() };
   const here = await sightingIn(chain, subject);
   if (!here) return PLAIN;
   if (here.strays.length === 0) return { ...PLAIN, parents: () => previousText(here) };
@@ -156,7 +161,9 @@ async function findOrigin(chain: Chain, entry: ChainEntry): Promise<Origin> {
   const lasting = snapshot
     ? unexplained(born.strays, [...itemisedChanges(designer, snapshot), ...(await changesBy(born.later))])
     : [];
-  const isVouchedFor = [code, ...code.parts].some(({ text }) => SAYS_ON_PURPOSE.test(text));
+  const isVouchedFor =
+    here.later.length >= SETTLED_AFTER ||
+    [code, ...code.parts].some(({ text }) => SAYS_ON_PURPOSE.test(text));
   const evidenced = { ...born, chain: { ...born.chain, evidence: chain.evidence } };
   const doubtful = isVouchedFor ? [] : await doubtfulAmong(lasting, evidenced, subject);
   const omitted = lasting.filter((change) => !doubtful.includes(change));
