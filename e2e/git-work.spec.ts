@@ -56,13 +56,14 @@ async function expectModel(team, id, ...changes) {
 
 describe('operations that were taken out', () => {
   it.each([
-    ['a DropTable', dropTable('Products')],
-    ['a DropColumn', drop('Users', 'Name')],
-    ['a CreateTable', AUDIT],
-    ['an AlterColumn', set('Users', 'Name', { length: 20 })],
-  ])('%s stays out, and a stale Designer is still found', async (_, change) => {
+    [
+      'a drop or a change',
+      [dropTable('Products'), drop('Users', 'Name'), set('Users', 'Code', { length: 20 })],
+    ],
+    ['a CreateTable', [AUDIT]],
+  ])('%s stays out, and a stale Designer is still found', async (_, changes) => {
     const team = await start();
-    const ours = await team.branch('feature/a', change);
+    const ours = await team.branch('feature/a', ...changes);
     setSteps(team, ours);
     commit(team.root);
     expect(json(team, 'lint', '--fix')).toMatchObject({ exitCode: 0, findings: [], fixed: [] });
@@ -72,7 +73,7 @@ describe('operations that were taken out', () => {
     team.git('switch', '--quiet', 'feature/a');
     const code = read(team.root, pathOf(ours));
     const [id] = repair(team).contexts[0].migrations;
-    await expectModel(team, id, theirs, change);
+    await expectModel(team, id, theirs, ...changes);
     expect(read(team.root, pathOf(id))).toBe(code);
     commit(team.root);
 
@@ -87,7 +88,7 @@ describe('operations that were taken out', () => {
       { rule: 'snapshot-mismatch' },
     ]);
     expect(json(team, 'lint', '--fix').findings).toEqual([]);
-    await expectModel(team, id, theirs, late, change);
+    await expectModel(team, id, theirs, late, ...changes);
   });
 
   it('asks the code when all of the latest migration is gone from the Designer', async () => {

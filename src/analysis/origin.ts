@@ -28,7 +28,6 @@ export interface Origin {
 /** How many migrations back the one that a migration was generated from is looked for. */
 export const SEARCHED = 30;
 
-/** Had a snapshot lost something by mistake, one of so many later migrations would have made it again. */
 const SETTLED_AFTER = 10;
 
 const SAYS_ON_PURPOSE =
@@ -115,6 +114,17 @@ async function doubtfulAmong(
   return doubtful;
 }
 
+/** What a Designer had lost by mistake, the migrations that followed would have had again. */
+async function isSettled(changes: readonly Change[], { later }: Sighting, designer: Model): Promise<boolean> {
+  if (changes.length === 0 || later.length < SETTLED_AFTER) return false;
+  for (const entry of later.slice(0, SETTLED_AFTER)) {
+    const model = await entry.designer();
+    if (!model || unexplained(changes, itemisedChanges(designer, model)).length < changes.length)
+      return false;
+  }
+  return true;
+}
+
 /** Whether the snapshot is what the last migration's Designer should have been. */
 function isSnapshotItsOutcome(
   { later, before }: Sighting,
@@ -162,7 +172,7 @@ async function findOrigin(chain: Chain, entry: ChainEntry): Promise<Origin> {
     ? unexplained(born.strays, [...itemisedChanges(designer, snapshot), ...(await changesBy(born.later))])
     : [];
   const isVouchedFor =
-    here.later.length >= SETTLED_AFTER ||
+    (await isSettled(lasting, here, designer)) ||
     [code, ...code.parts].some(({ text }) => SAYS_ON_PURPOSE.test(text));
   const evidenced = { ...born, chain: { ...born.chain, evidence: chain.evidence } };
   const doubtful = isVouchedFor ? [] : await doubtfulAmong(lasting, evidenced, subject);
