@@ -206,14 +206,16 @@ it('names a seed that takes the time from an initialiser, and its advice works',
       'data/Item.cs:6: The seeded Item.Made takes its value from DateTime.UtcNow.',
     ),
   };
-  expect(store.json(['migration', '--name', 'Mugs', '--yes']).error).toMatchObject(named);
   expect(add('Mugs').findings).toContainEqual(
     expect.objectContaining({ rule: 'unstable-seed', file: 'data/Item.cs' }),
   );
   expect(store.json(['deploy']).error).toMatchObject(named);
+  git('restore', FOLDER);
+  git('clean', '--quiet', '--force', FOLDER);
+  expect(store.json(['migration', '--name', 'Mugs', '--yes']).error).toMatchObject(named);
 
   seed(', Made = new DateTime(2024, 1, 2)');
-  store.do('migration', '--yes');
+  store.do('migration', '--name', 'Mugs', '--yes');
   expect(rows('SELECT Name, Made FROM Items')).toEqual([
     { Name: 'kettle', Made: '0001-01-01 00:00:00' },
     { Name: 'mug', Made: '2024-01-02 00:00:00' },

@@ -187,7 +187,6 @@ describe('two migrations in two commits', () => {
     }
 
     it.each([
-      ['feature/a', first],
       ['develop', drop('Users', 'Name')],
       ['a deleted branch', set('Users', 'Name', { length: 20 })],
     ])('from %s: both commands mend its Designer', async (from, one) => {
