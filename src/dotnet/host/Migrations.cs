@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Design;
@@ -38,6 +39,9 @@ internal static class Migrations
 
     public static JsonArray Add(App app, DbContext context, IOperationReportHandler reporter, JsonNode request)
     {
+        // A constructor that called Migrate() has had the snapshot's model made read-only, and the scaffolder would take it for empty.
+        if (context.GetService<IMigrationsAssembly>().ModelSnapshot is { } snapshot)
+            typeof(ModelSnapshot).GetField("_model", BindingFlags.Instance | BindingFlags.NonPublic)?.SetValue(snapshot, null);
         using var scope = DesignServices(app, context, reporter, request);
         var scaffolder = scope.ServiceProvider.GetRequiredService<IMigrationsScaffolder>();
         var migration = scaffolder.ScaffoldMigration(request.Text("name"), request.Text("rootNamespace"), request.TextOrNull("subNamespace"), "C#");
