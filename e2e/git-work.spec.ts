@@ -1,8 +1,8 @@
 // Repair in everyday git work, with no build: EF Core writes the files, and the right Designers are EF Core's own.
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { describeNeeding } from './support/needs';
-import { attempt, commit, efcoreJson, newFolder, read, SCRATCH, write } from './support/run';
+import { attempt, commit, efcoreJson, read, SCRATCH, write } from './support/run';
 import { useScaffolder } from './support/scaffolder';
 import { drop, dropTable, set, SNAPSHOT, START, table, Team } from './support/team';
 
@@ -216,7 +216,10 @@ describe('two migrations in two commits', () => {
   });
 });
 
-const hasReftable = attempt(SCRATCH, 'git', ['init', '--ref-format=reftable', newFolder()]).exitCode === 0;
+// A newer git than the machine's may be in the folder that EFCORE_TEST_GIT names.
+const USUAL_PATH = process.env.PATH;
+const PATH = [process.env.EFCORE_TEST_GIT, USUAL_PATH].filter(Boolean).join(delimiter);
+const hasReftable = attempt(SCRATCH, 'git', ['refs', '-h'], { PATH }).all.includes('ref-format');
 
 function describeStopped(format) {
   it('is repaired where it stands', async () => {
@@ -242,12 +245,8 @@ function describeStopped(format) {
 }
 
 describe('a stopped cherry-pick or revert', () => describeStopped('files'));
-describeNeeding(
-  'git with reftable',
-  hasReftable,
-  'the same under reftable',
-  () => describeStopped('reftable'),
-  {
-    optional: true,
-  },
-);
+describeNeeding('git 2.46 or later', hasReftable, 'the same under reftable', () => {
+  beforeAll(() => void (process.env.PATH = PATH));
+  afterAll(() => void (process.env.PATH = USUAL_PATH));
+  describeStopped('reftable');
+});
