@@ -107,6 +107,7 @@ describeApp('SQLite', (fixture) => {
     expect(
       store.do('deploy', '--no-build', '--connection', given.connection).contexts[0].applied,
     ).toHaveLength(1);
+    expect(store.do('migration', '--no-build').action).toBe('unchanged');
     expect([await own.tables(), await given.tables()]).toEqual([null, MIGRATED]);
   });
 
