@@ -1,6 +1,8 @@
+import { symlinkSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 import { parseConnectionString } from '../src/base/connection-string';
 import { newDatabaseName } from './support/providers';
-import { efcore, read, run } from './support/run';
+import { efcore, efcoreJson, newFolder, read, run } from './support/run';
 import { withCode } from './support/squash-chain.cjs';
 import { describeSquash } from './support/squash-suite';
 
@@ -80,6 +82,26 @@ describeSquash('PostgreSQL', (scene) => {
         `SELECT "Name", "OldFax" = current_date::text AS today, has_column_privilege('efcore_absent', '"Users"', 'OldFax', 'SELECT') AS granted FROM "Users"`,
       ),
     ).toEqual([{ Name: 'today', today: true, granted: true }]);
+  });
+
+  it('keeps the old SQL whole, and says how that was compared, when pg_dump does not work', async () => {
+    const folder = newFolder();
+    symlinkSync(process.execPath, join(folder, 'pg_dump'));
+    scene.shop.reset();
+    const env = { PATH: folder + delimiter + process.env.PATH };
+    expect(efcoreJson(scene.root, ['squash', '--yes', '--no-script'], env)).toMatchObject({
+      exitCode: 0,
+      proved: true,
+      comparedBy: 'catalog',
+      keptWhole: expect.stringContaining('dump'),
+      warnings: expect.arrayContaining([expect.stringContaining('pg_dump failed')]),
+    });
+    const database = newDatabaseName();
+    expect(scene.on(database, 'deploy', '--no-build').exitCode).toBe(0);
+    await scene.expectRows(database, false);
+    expect(await scene.rows(database, 'SELECT count(*) > 0 AS kept FROM pg_publication')).toEqual([
+      { kept: true },
+    ]);
   });
 
   it('needs --unproved to go on with no server', () => {

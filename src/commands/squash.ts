@@ -57,14 +57,14 @@ export async function squash(options: SquashOptions = {}, host: Host = {}): Prom
       };
 
     const db = await findDatabase(session, context, options.connection);
-    if (!options.unproved) await requireServerForProof(session, db, options);
+    const whyNoDump = options.unproved ? null : await requireServerForProof(session, db, options);
     log([`These migrations of ${context.name} go:`, ...replaced].join('\n  '));
     for (const warning of options.yes ? [] : session.warnings) log(`Warning: ${warning}`);
     await confirm(session, options.yes, `This replaces ${replaced.length} migrations with ${id}.`);
     return {
       ...about,
       ...(await rewriting(session, 'squash', options, (rewrite) =>
-        squashMigrations(rewrite, db, plan, options),
+        squashMigrations(rewrite, db, plan, { ...options, whyNoDump }),
       )),
     };
   });

@@ -13,23 +13,29 @@ import { withScratchDatabase } from '../../rehearsal/scratch-database.js';
 import type { Script, Trials } from './trials.js';
 import { watch } from './watch.js';
 
-/** Fails before anything is asked or changed when no throw-away database can be made, or dumped. */
-export async function requireServerForProof(
+/** Fails before anything is asked or changed when no throw-away database can be made. Gives why none can be dumped. */
+export function requireServerForProof(
   session: Session,
   db: ContextDatabase,
   options: SquashOptions,
-): Promise<void> {
-  await withScratchDatabase(session, db, options, async ({ driver }) => driver.dump?.()).catch(
-    (error: unknown) => {
-      throw error instanceof EfcoreError && /^(no-server|missing-tool|database-failed)$/.test(error.code)
-        ? new EfcoreError(
-            error.code,
-            `The squash cannot be proved. ${error.message}`,
-            `${error.hint} --unproved goes on without the proof.`,
-          )
-        : error;
-    },
-  );
+): Promise<string | null> {
+  return withScratchDatabase(session, db, options, async ({ driver }) => {
+    try {
+      await driver.dump?.();
+      return null;
+    } catch (error) {
+      if (!(error instanceof EfcoreError) || error.code === 'cancelled') throw error;
+      return `${error.message} ${error.hint}`;
+    }
+  }).catch((error: unknown) => {
+    throw error instanceof EfcoreError && /^(no-server|database-failed)$/.test(error.code)
+      ? new EfcoreError(
+          error.code,
+          `The squash cannot be proved. ${error.message}`,
+          `${error.hint} --unproved goes on without the proof.`,
+        )
+      : error;
+  });
 }
 
 /** What a squash must make. */

@@ -9,7 +9,6 @@ import type { Squash } from '../../analysis/squash/write-squash.js';
 import { sameItems, unique } from '../../base/collections.js';
 import { EfcoreError } from '../../base/errors.js';
 import { listOf } from '../../base/text.js';
-import type { SquashOptions } from '../../contract/options.js';
 import { contentsOnDisk } from '../../deployment/backups.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
@@ -28,7 +27,7 @@ import { compare, firstRun, standardOf } from './proof.js';
 import type { Standard } from './proof.js';
 import { recordFiles } from './record-files.js';
 import { Trials } from './trials.js';
-import type { Script } from './trials.js';
+import type { ProofOptions, Script } from './trials.js';
 
 export interface Squashed {
   readonly carried: readonly string[];
@@ -149,7 +148,7 @@ export async function replaceMigrations(
   db: ContextDatabase,
   plan: SquashPlan,
   old: SplitScript,
-  options: SquashOptions,
+  options: ProofOptions,
 ): Promise<Squashed> {
   const { session } = rewrite;
   const { id, provider, replaced } = plan;
@@ -216,7 +215,8 @@ export async function replaceMigrations(
     write(design);
     return (await statementsById(session, db, plan.last ?? '0', [id])).migrations;
   });
-  const found = await search.fromModel(plan);
+  const found =
+    options.whyNoDump === null ? await search.fromModel(plan) : 'only a dump can show what may be left out';
   if (typeof found === 'string') rewrite.step(`Keeping the old SQL whole, because ${found}`);
   return typeof found === 'string' ? resultOf(await search.whole(model), found) : resultOf(found, null);
 }

@@ -1,5 +1,4 @@
 import type { AccountEntry } from '../../analysis/squash/ledger.js';
-import type { SquashOptions } from '../../contract/options.js';
 import { backUpFiles, migrationFilesOf, wantsBackup } from '../../deployment/backups.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import { statementsById } from '../../deployment/scripts.js';
@@ -10,6 +9,7 @@ import type { Rewrite } from '../rewrite.js';
 import type { SquashPlan } from './plan.js';
 
 import { allStatements, refusePendingChanges, replaceMigrations } from './replace.js';
+import type { ProofOptions } from './trials.js';
 import { writeScripts } from './write-scripts.js';
 
 export interface SquashResult {
@@ -49,7 +49,7 @@ export async function squashMigrations(
   rewrite: Rewrite,
   db: ContextDatabase,
   plan: SquashPlan,
-  options: SquashOptions,
+  options: ProofOptions,
 ): Promise<Done> {
   const { session } = rewrite;
   const { workspace, toolchain, warnings } = session;
@@ -73,7 +73,7 @@ export async function squashMigrations(
     warnings.add('This squash is unproved: nothing was run. Check it with efcore verify.');
   if (squashed.comparedBy === 'catalog')
     warnings.add(
-      'This engine has no dump, so the proof compared only the kinds of object that efcore lists.',
+      `The proof compared only the kinds of object that efcore lists. ${options.whyNoDump ?? 'This engine has no dump.'}`,
     );
   const scripts = options.script === false ? [] : await writeScripts(rewrite, db, plan);
   const leftOut = plan.leftOut.filter((repair) => {

@@ -92,13 +92,18 @@ export class Trial {
   }
 }
 
+export interface ProofOptions extends SquashOptions {
+  /** Why the engine's dump cannot be had, as when its tool is missing. */
+  readonly whyNoDump: string | null;
+}
+
 /** Makes databases that have all that comes before the squash. */
 export class Trials {
   constructor(
     private readonly session: Session,
     private readonly db: ContextDatabase,
     readonly ground: readonly string[],
-    private readonly options: SquashOptions,
+    private readonly options: ProofOptions,
   ) {}
 
   /** Removes the database afterwards, and the roles that its migrations made. */
@@ -106,7 +111,11 @@ export class Trials {
     let dropRoles = (): Promise<void> => Promise.resolve();
     const run = (): Promise<T> =>
       withScratchDatabase(this.session, this.db, this.options, async (scratch) => {
-        const trial = new Trial(scratch);
+        const trial = new Trial(
+          this.options.whyNoDump === null
+            ? scratch
+            : { ...scratch, driver: { ...scratch.driver, dump: undefined } },
+        );
         const { roles } = scratch.driver;
         const before = (await roles?.list()) ?? [];
         dropRoles = async () => {
