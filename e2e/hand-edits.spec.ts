@@ -7,6 +7,7 @@ const withItem = (...members) => ({ ...BASE, Item: members });
 const renaming = (from, to) =>
   `migrationBuilder.RenameColumn(name: "${from}", table: "Items", newName: "${to}");`;
 const FILL_SLUG = sql(`UPDATE "Items" SET "Slug" = lower("Name") WHERE "Slug" IS NULL`);
+const SHELVES = `CREATE TABLE "Shelfs" ("Id" INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, "Label" TEXT NOT NULL); INSERT INTO "Shelfs" VALUES (7, 'top');`;
 
 function handEdits(provider, more) {
   describeProvider(provider, 'hand edits', () => {
@@ -122,11 +123,10 @@ handEdits('SQLite', (scene) => {
 
   it('leaves an emptied Up() empty, and does not roll the adopted table back', async () => {
     const { branch } = scene;
-    const OLD = `CREATE TABLE "Shelfs" ("Id" INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT, "Label" TEXT NOT NULL); INSERT INTO "Shelfs" VALUES (7, 'top');`;
     branch.model({ ...BASE, Shelf: ['string Label'] });
     const id = branch.add('Adopt');
     branch.rewrite(id, 'Up', () => []);
-    await branch.local.run(OLD);
+    await branch.local.run(SHELVES);
     branch.store.do('deploy');
     branch.model({ ...BASE, Shelf: ['string Label', 'int? Width'] });
     expect(branch.store.json(['migration', '--yes', '--no-apply'])).toMatchObject({
@@ -139,9 +139,36 @@ handEdits('SQLite', (scene) => {
       applied: [result.migration],
       operations: ['AddColumn Shelfs.Width'],
     });
-    for (const database of [branch.local, await branch.deployed(OLD)])
+    for (const database of [branch.local, await branch.deployed(SHELVES)])
       expect(await database.rows('SELECT * FROM "Shelfs"')).toEqual([{ Id: 7, Label: 'top', Width: null }]);
     expect(branch.store.do('status', '--check').contexts[0]).toMatchObject({ unknown: [], pending: [] });
+  });
+
+  it('adopts a whole database with its first migration, and rehearses the next branch on its model', async () => {
+    const { branch } = scene;
+    const { store, local } = branch;
+    const shelves = (...members) => branch.model({ Shelf: ['string Label', ...members] });
+    store.remove('data/Migrations');
+    commit(store.root);
+    branch.git('branch', '--force', 'develop');
+    shelves();
+    const id = branch.add('Adopt');
+    for (const method of ['Up', 'Down']) branch.rewrite(id, method, () => []);
+    await local.run(SHELVES);
+    shelves('int? Width');
+    expect(recreate(branch).operations).toEqual(['AddColumn Shelfs.Width']);
+    commit(store.root);
+    branch.git('branch', '--force', 'develop');
+
+    // It is applied before the edit, and so must be rolled back although Down() leaves the view.
+    shelves('int? Width', 'int? Depth');
+    const next = store.do('migration', '--yes').migration;
+    branch.rewrite(next, 'Up', (all) => [...all, sql('CREATE VIEW "Labels" AS SELECT 1 AS "One"')]);
+    shelves('int? Width', 'int? Depth', 'int? Height');
+    expect(recreate(branch).reverted).toEqual([next]);
+    expect(await local.rows('SELECT * FROM "Shelfs", "Labels"')).toEqual([
+      { Id: 7, Label: 'top', Width: null, Depth: null, Height: null, One: 1 },
+    ]);
   });
 
   it('rebases a branch that took a DropTable out, with the steps of another migration in a second file', async () => {

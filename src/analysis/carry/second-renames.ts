@@ -85,7 +85,10 @@ export function secondRenames(latest: Latest): { renames: SecondRename[]; obstac
         step.name === column,
     );
     const filling = passagesNaming(
-      old.filter(({ operation, text }) => isNew && !operation && /\b(update|insert|merge)\b/i.test(text)),
+      old.filter(
+        ({ operation, operations }) =>
+          isNew && !operation && operations.some(({ text }) => /(\b|\\n)(update|insert|merge)\b/i.test(text)),
+      ),
       { kind: 'alter-column', table, name: column ?? undefined },
     );
     const passage = rename ? old.find(({ operations }) => operations.includes(rename.operation)) : filling[0];

@@ -7,6 +7,8 @@ import type { ContextDatabase } from '../../deployment/context-database.js';
 import type { Session } from '../../deployment/session.js';
 import { earlierContexts } from '../../deployment/shared-database.js';
 import type { Steps } from '../../dotnet/ef.js';
+import { keyOfObject } from '../../model/database-schema.js';
+import type { SchemaObject } from '../../model/database-schema.js';
 import type { Operation } from '../../model/migration/operations.js';
 import { dialectOf } from '../../sql/providers.js';
 import type { Unfilled } from '../rows/fill.js';
@@ -20,8 +22,10 @@ export type RehearsalOptions = ScratchOptions & LocalDatabaseOptions;
 
 /** What a replacement must be equal to, as SQL. */
 export interface Reference {
-  /** The migrations that stay. */
+  /** Makes the history table, and then runs the migrations that stay. */
   readonly base: readonly Steps[];
+  /** Their model, for where they cannot make a database, as when one of them adopted it. */
+  readonly baseModel: Steps;
   /** Makes what was taken out of an `Up()` because the database has it already. */
   readonly adopted: readonly Steps[];
   readonly old: readonly Steps[];
@@ -83,11 +87,12 @@ export class Rehearsal {
   ): Promise<Rehearsal | { readonly whyNot: string }> {
     const whyNot = whyNotHere(db, reference, options);
     if (whyNot !== null) return { whyNot };
-    const { base, adopted } = reference;
+    const { adopted } = reference;
     const failures: string[] = [];
     const attempt = async (
       earlier: readonly ContextDatabase[],
       texts: readonly string[] | null,
+      base = reference.base,
     ): Promise<Rehearsal | null> => {
       for (const start of adopted.length > 0 ? [[...base, ...adopted], base] : [base]) {
         const setting = { db, options, earlier, base: start, texts };
@@ -104,7 +109,8 @@ export class Rehearsal {
       const earlier = await earlierContexts(session, db);
       const found =
         (earlier.length > 0 ? await attempt(earlier, reference.texts) : null) ??
-        (await attempt(earlier, null));
+        (await attempt(earlier, null)) ??
+        (await attempt(earlier, reference.texts, [...reference.base.slice(0, 1), reference.baseModel]));
       return found ?? { whyNot: `The migrations do not run on a new database: ${failures.at(-1) ?? ''}` };
     } catch (error) {
       if (!(error instanceof EfcoreError) || error.code === 'cancelled') throw error;
@@ -120,6 +126,14 @@ export class Rehearsal {
   get isReversible(): boolean {
     const [start, back] = [this.expected.states[START], this.expected.states[AFTER_DOWN]];
     return start !== undefined && back !== undefined && isRestored(start, back);
+  }
+
+  /** What the old migrations make, and a database that has applied them lacks. It may be from before they were edited. */
+  missingFrom(schema: readonly SchemaObject[]): SchemaObject[] {
+    const known = new Set([...schema, ...(this.expected.states[START]?.schema ?? [])].map(keyOfObject));
+    return (this.expected.states[AFTER_OLD]?.schema ?? []).filter(
+      (object) => !known.has(keyOfObject(object)),
+    );
   }
 
   /** Whether the old migrations can be taken down, so that their replacement must be too. */

@@ -1,6 +1,7 @@
 /** How the developer's database gets from the old migrations to the one that replaces them. */
 import { EfcoreError } from '../../base/errors.js';
 import type { MigrationOptions } from '../../contract/options.js';
+import { readSchema } from '../../database/inspect.js';
 import { wantsBackup } from '../../deployment/backups.js';
 import { describeDatabase, withDatabaseLock } from '../../deployment/context-database.js';
 import { replaceHistory, whyHistoryIsClosed } from '../../deployment/history-rows.js';
@@ -44,6 +45,12 @@ export async function wayOutOf(
   if (back && (rehearsal ? rehearsal.isReversible : !lacksSteps)) return back;
 
   const applied = old.slice(0, revert.length);
+  const { database } = db;
+  if (back && rehearsal && database?.driver && !lacksSteps && applied.length === old.length) {
+    const schema = await readSchema({ ...database, driver: database.driver }, { withGrants: true });
+    // It was applied before the edit, and has yet to run that.
+    if (rehearsal.missingFrom(schema).length > 0) return back;
+  }
   const canGoForward =
     options.apply !== false &&
     apply.length === 0 &&

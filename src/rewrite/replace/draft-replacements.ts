@@ -3,7 +3,7 @@ import { rebuildsIn } from '../../analysis/carry/append.js';
 import type { Obstacle } from '../../analysis/carry/combine.js';
 import { editsOf } from '../../analysis/carry/edits.js';
 import type { EditedMigration } from '../../analysis/carry/edits.js';
-import { namespaceIn } from '../../analysis/carry/join-files.js';
+import { namespaceIn, OldCode } from '../../analysis/carry/join-files.js';
 import { withOwnNames } from '../../analysis/carry/own-names.js';
 import { secondRenames } from '../../analysis/carry/second-renames.js';
 import { versionsOf } from '../../analysis/carry/versions.js';
@@ -54,6 +54,7 @@ export interface DraftedReplacement extends Versions, Replacing {
   /** The models before and after the old migrations. */
   readonly start: Model;
   readonly joined: Model;
+  readonly startsFrom: ModelName;
   readonly old: readonly NamedMigration[];
   /** What EF Core would add after them. */
   readonly latest: Between & { readonly source: MigrationSource };
@@ -119,8 +120,9 @@ async function draftOne(rewrite: Rewrite, one: Replacing, names: Names): Promise
   ];
   const guessed =
     (names.joined === 'snapshot' ? null : await write({ from: names.joined, to: 'code' })) ?? draft.source;
+  const code = new OldCode(sources);
   const second = secondRenames({
-    old: olds.flatMap(({ source }) => source.bodies.up?.passages ?? []),
+    old: sources.flatMap((source) => code.passages(source, 'up')),
     joined,
     up: guessed.up,
     down: guessed.down ?? [],
@@ -156,6 +158,7 @@ async function draftOne(rewrite: Rewrite, one: Replacing, names: Names): Promise
     draft,
     start,
     joined,
+    startsFrom: names.start,
     old,
     latest: { ...between, source },
     differ,

@@ -68,7 +68,7 @@ export async function referenceOf(
   drafted: DraftedReplacement,
   differ: Differ,
 ): Promise<Reference> {
-  const { db, old, latest, ground } = drafted;
+  const { db, old, latest, ground, startsFrom } = drafted;
   const { source, ...between } = latest;
   const base = [await differ.stepsForHistory()];
   for (const id of await (await session.toolchain.ef(db)).migrations())
@@ -86,6 +86,7 @@ export async function referenceOf(
   });
   return {
     base,
+    baseModel: await differ.stepsBetween({ from: 'none', to: startsFrom }, false),
     adopted,
     old: await stepsOfOld(differ, old),
     latest: await differ.stepsBetween(between, false),
