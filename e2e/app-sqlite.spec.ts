@@ -1,10 +1,10 @@
-import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { describeApp } from './support/app-suite';
 import { BIN, environment, newFolder, read, run } from './support/run';
-import { contextClass, DATABASES, MIGRATED } from './support/store';
+import { contextClass, DATABASES, design, ITEMS, MIGRATED, project } from './support/store';
 
 const CONFIG = '.claude/gitflow/config.json';
 
@@ -28,6 +28,94 @@ function isRunning(pid) {
 }
 
 describeApp('SQLite', (fixture) => {
+  it('finds a connection in another source and a history table that is worked out, and notices a change there', async () => {
+    const { store, own } = fixture;
+    const before = 'builder.Configuration.AddIniFile(Path.GetFullPath("../where.ini"));';
+    store.connectBy('builder.Configuration["Database:Main"]', {
+      before,
+      provider: '.MigrationsHistoryTable("Past" + 2 * 21)',
+    });
+    const point = ({ connection }) => store.write({ 'where.ini': `[Database]\nMain=${connection}\n` });
+    const [first, second] = [DATABASES.SQLite(), DATABASES.SQLite()];
+    point(first);
+    expect(store.do('deploy').contexts[0].connection.source).toBe('where.ini');
+    expect(store.do('status').contexts[0]).toMatchObject({
+      pending: [],
+      applied: [expect.stringContaining('Initial')],
+    });
+    point(second);
+    expect(store.do('status').contexts[0]).toMatchObject({
+      applied: [],
+      connection: { database: second.name },
+    });
+    expect([await first.tables(), await second.tables(), await own.tables()]).toEqual([
+      ['Items', 'Past42'],
+      null,
+      null,
+    ]);
+  });
+
+  it('deploys and seeds with only UseAsyncSeeding, and blames a seeder that fails', async () => {
+    const { store, own } = fixture;
+    const more = `.UseAsyncSeeding(async (db, _, token) => {
+        if (args.Contains("--fail")) throw new Exception("No price list");
+        db.Add(new Item { Name = "seeded" });
+        await db.SaveChangesAsync(token);
+      })`;
+    store.connectBy('builder.Configuration["Storage:Connection"]', { more });
+    store.do('deploy');
+    store.do('seed', '--no-build');
+    expect(await own.rows(ITEMS)).toEqual([{ Name: 'seeded' }, { Name: 'seeded' }]);
+    expect(
+      store.json(['deploy', '--no-build', '--connection', DATABASES.SQLite().connection, '--', '--fail'])
+        .error,
+    ).toMatchObject({
+      code: 'seed-failed',
+      message: expect.stringMatching(/went through.*No price list/),
+    });
+  });
+
+  it('builds a library with a factory and several frameworks, and none of what only looks like a context or its app', async () => {
+    const { store, own } = fixture;
+    const broken = 'This does not compile, so it must not be built.';
+    const data = '<ProjectReference Include="../data/Store.Data.csproj" />';
+    store.edit(
+      'data/Store.Data.csproj',
+      '<RootNamespace>',
+      '<TargetFramework /><TargetFrameworks>net10.0-windows;net10.0</TargetFrameworks><EnableWindowsTargeting>true</EnableWindowsTargeting><BaseOutputPath>../bin/elsewhere</BaseOutputPath><RootNamespace>',
+    );
+    store.edit('data/Store.Data.csproj', '</ItemGroup>', `${design('10.0.15')}</ItemGroup>`);
+    store.factory(JSON.stringify(own.connection));
+    store.write({
+      'api/Broken.cs': broken,
+      'data/StoreContext.cs': `${contextClass().replace(': DbContext(', ': AuditedDbContext(')}
+          public class AuditedDbContext(DbContextOptions options) : DbContext(options);
+          public class MongoDbContext { }
+          public class ReadDbContext : MongoDbContext { }`,
+      'gateway/Gateway.csproj': project('.Web', [
+        design('10.0.15'),
+        data,
+        '<ProjectReference Include="../api/Store.Api.csproj" />',
+      ]),
+      'gateway/Program.cs': broken,
+      'testing/TestServer.csproj': project('.Web', [design('10.0.15'), data]),
+      'testing/Program.cs': broken,
+    });
+    const result = store.do('deploy');
+    expect(result.contexts).toMatchObject([{ name: 'StoreContext', startupProject: 'api' }]);
+    expect(result.all.match(/Building .*/g)).toEqual(['Building data/Store.Data.csproj']);
+    expect(await own.tables()).toEqual(MIGRATED);
+
+    store.do('script', '--framework', 'NET10.0', '--configuration', 'Release', '--file', 'all.sql');
+    expect(read(store.root, 'all.sql')).toContain('CREATE TABLE "Items"');
+    expect(readdirSync(join(store.root, 'bin/elsewhere/Release'))).toEqual(['net10.0']);
+    expect(store.json(['deploy', '--framework', 'net7.0']).error).toMatchObject({
+      code: 'bad-option',
+      message: expect.stringContaining('net10.0-windows, net10.0'),
+    });
+    run(store.root, 'git', ['clean', '--quiet', '-dx', '--force', 'bin']);
+  });
+
   it('shows in doctor what was misread, and with --write has a status with no SDK get it right', async () => {
     const { store, own, queue } = fixture;
     store.connectBy('builder.Configuration["Storage:Connection"]', {

@@ -4,6 +4,8 @@ import { read } from './support/run';
 import { ADD_ITEM, DATABASES, ITEMS, jobQueue, Store } from './support/store';
 
 const FALLBACK = { EFCORE_NO_HOST: '1' };
+/** The other tests go without the host's JIT profile, which costs processor time. */
+const PROFILED = { DOTNET_MultiCoreJitMinNumCpus: undefined };
 
 describe.each([
   ['8.0.34', 'net8.0'],
@@ -40,7 +42,7 @@ describe.each([
   });
 
   it.each([
-    ['the host', {}, []],
+    ['the host', PROFILED, []],
     ['dotnet ef', FALLBACK, [expect.stringContaining('EFCORE_NO_HOST is set')]],
   ])('is asked, and deploys, scripts and rolls back, through %s', async (_, env, warnings) => {
     const own = DATABASES.SQLite();

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
@@ -21,10 +21,24 @@ const install = (root, ...packages) =>
   run(root, 'npm', ['install', '--save-dev', '--no-audit', '--no-fund', '--prefer-offline', ...packages], {
     NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
   });
+
+let lastInstalled;
+
+function takeInstalled(root) {
+  if (lastInstalled) renameSync(join(lastInstalled, 'node_modules'), join(root, 'node_modules'));
+  lastInstalled = root;
+}
+
+/** Starts from the last workspace's node_modules, so that npm unpacks only what differs. */
+function installTarball(root, ...packages) {
+  takeInstalled(root);
+  install(root, ...packages, process.env.E2E_TARBALL);
+}
+
 const nxIn =
-  (root) =>
+  (root, env = {}) =>
   (...args) =>
-    attempt(root, join(root, 'node_modules', '.bin', 'nx'), args);
+    attempt(root, join(root, 'node_modules', '.bin', 'nx'), args, env);
 
 function addProperty(root, branch, entity, property) {
   run(root, 'git', ['switch', '--quiet', '--create', branch, 'develop']);
@@ -34,13 +48,29 @@ function addProperty(root, branch, entity, property) {
   commit(root);
 }
 
+it("runs the README's example to the report that the README shows", () => {
+  const { NODE_EXTRA_CA_CERTS } = process.env;
+  const output = run(CHECKOUT, process.execPath, ['examples/run.mjs'], {
+    NODE_EXTRA_CA_CERTS,
+    npm_config_prefer_offline: 'true',
+  });
+  const [, workspace] = /The workspace is in (.*)/.exec(output);
+  lastInstalled = workspace;
+  takeInstalled(newFolder());
+  rmSync(dirname(workspace), { recursive: true });
+  const [, shown] = /```text\n([^`]*)```/.exec(read(CHECKOUT, 'README.md'));
+  const plain = (text) => stripVTControlCharacters(text).replace(/snapshot \w{8}/g, 'snapshot');
+  for (const part of plain(shown).split('  ...\n')) expect(plain(output)).toContain(part.trim());
+});
+
 describe('the tarball in an Nx 24 workspace', () => {
   const root = exampleRepository();
-  const nx = nxIn(root);
+  // A process for each plugin doubles the work of a command. The other tests keep them.
+  const nx = nxIn(root, { NX_ISOLATE_PLUGINS: 'false' });
   const project = (name) => JSON.parse(nx('show', 'project', name, '--json').stdout);
 
   beforeAll(() => {
-    install(root, process.env.E2E_TARBALL);
+    installTarball(root);
     commit(root);
   });
 
@@ -199,21 +229,12 @@ describe('the tarball in an Nx 24 workspace', () => {
   });
 });
 
-it("runs the README's example to the report that the README shows", () => {
-  const { NODE_EXTRA_CA_CERTS } = process.env;
-  const output = run(CHECKOUT, process.execPath, ['examples/run.mjs'], {
-    NODE_EXTRA_CA_CERTS,
-    npm_config_prefer_offline: 'true',
-  });
-  rmSync(dirname(/The workspace is in (.*)/.exec(output)[1]), { recursive: true });
-  const [, shown] = /```text\n([^`]*)```/.exec(read(CHECKOUT, 'README.md'));
-  const plain = (text) => stripVTControlCharacters(text).replace(/snapshot \w{8}/g, 'snapshot');
-  for (const part of plain(shown).split('  ...\n')) expect(plain(output)).toContain(part.trim());
-});
-
 it.each([21, 22])('runs on Nx %d', (version) => {
   const root = exampleRepository();
-  install(root, `nx@${version}`, process.env.E2E_TARBALL);
+  installTarball(root, `nx@${version}`);
+  expect(JSON.parse(read(root, 'node_modules/nx/package.json')).version).toMatch(
+    new RegExp(`^${version}\\.`),
+  );
   const nx = nxIn(root);
   expect(nx('g', 'efcore:init').exitCode).toBe(0);
   commit(root);
@@ -226,7 +247,7 @@ it.each([21, 22])('runs on Nx %d', (version) => {
 
 it('keeps the names of @nx/dotnet on Nx 23, in either order', () => {
   const root = exampleRepository();
-  install(root, 'nx@23.2.1', '@nx/dotnet@23.2.1', process.env.E2E_TARBALL);
+  installTarball(root, 'nx@23.2.1', '@nx/dotnet@23.2.1');
   const nx = nxIn(root);
   const names = () => JSON.parse(nx('show', 'projects', '--json').stdout).sort();
   write(root, 'nx.json', { plugins: ['@nx/dotnet'] });

@@ -1,23 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeProvider } from './providers';
-import { read, run } from './run';
-import {
-  ADD_ITEM,
-  contextClass,
-  DATABASES,
-  design,
-  ITEMS,
-  jobQueue,
-  MIGRATED,
-  project,
-  reference,
-  Store,
-} from './store';
+import { ADD_ITEM, DATABASES, ITEMS, jobQueue, MIGRATED, reference, Store } from './store';
 
 const literal = (text) => JSON.stringify(text);
 
-/** The ways in which an app gets its database. In each, DefaultConnection belongs to a job queue. */
+/** The ways in which an app gets its database, where the provider matters. In each, DefaultConnection belongs to a job queue. */
 export function describeApp(provider, more: (fixture) => void) {
   describeProvider(provider, 'the app decides', () => {
     const fixture = { store: null, queue: null, own: null };
@@ -104,32 +92,6 @@ export function describeApp(provider, more: (fixture) => void) {
       ]);
     });
 
-    it('finds a connection in another source and a history table that is worked out, and notices a change there', async () => {
-      const before = 'builder.Configuration.AddIniFile(Path.GetFullPath("../where.ini"));';
-      store.connectBy('builder.Configuration["Database:Main"]', {
-        before,
-        provider: '.MigrationsHistoryTable("Past" + 2 * 21)',
-      });
-      const point = ({ connection }) => store.write({ 'where.ini': `[Database]\nMain=${connection}\n` });
-      const [first, second] = [newDatabase(), newDatabase()];
-      point(first);
-      expect(connectionOf(store.do('deploy')).source).toBe('where.ini');
-      expect(store.do('status').contexts[0]).toMatchObject({
-        pending: [],
-        applied: [expect.stringContaining('Initial')],
-      });
-      point(second);
-      expect(store.do('status').contexts[0]).toMatchObject({
-        applied: [],
-        connection: { database: second.name },
-      });
-      expect([await first.tables(), await second.tables(), await own.tables()]).toEqual([
-        ['Items', 'Past42'],
-        null,
-        null,
-      ]);
-    });
-
     it("uses a factory's database, which the three overrides replace, and says so", async () => {
       const [settings, local, variable, option] = [1, 2, 3, 4].map(newDatabase);
       store.connectBy('builder.Configuration.GetConnectionString("Store")');
@@ -196,66 +158,6 @@ export function describeApp(provider, more: (fixture) => void) {
       store.do('deploy', '--no-build', { ConnectionStrings__storedb: other.connection });
       for (const database of [own, other])
         expect(await database.rows('SELECT "Size" FROM "Items"')).toEqual([]);
-    });
-
-    it('deploys and seeds with only UseAsyncSeeding, and blames a seeder that fails', async () => {
-      const more = `.UseAsyncSeeding(async (db, _, token) => {
-        if (args.Contains("--fail")) throw new Exception("No price list");
-        db.Add(new Item { Name = "seeded" });
-        await db.SaveChangesAsync(token);
-      })`;
-      store.connectBy('builder.Configuration["Storage:Connection"]', { more });
-      store.do('deploy');
-      store.do('seed', '--no-build');
-      expect(await own.rows(ITEMS)).toEqual([{ Name: 'seeded' }, { Name: 'seeded' }]);
-      expect(
-        store.json(['deploy', '--no-build', '--connection', newDatabase().connection, '--', '--fail']).error,
-      ).toMatchObject({
-        code: 'seed-failed',
-        message: expect.stringMatching(/went through.*No price list/),
-      });
-    });
-
-    it('builds a library with a factory and several frameworks, and none of what only looks like a context or its app', async () => {
-      const broken = 'This does not compile, so it must not be built.';
-      const data = '<ProjectReference Include="../data/Store.Data.csproj" />';
-      store.edit(
-        'data/Store.Data.csproj',
-        '<RootNamespace>',
-        '<TargetFramework /><TargetFrameworks>net10.0-windows;net10.0</TargetFrameworks><EnableWindowsTargeting>true</EnableWindowsTargeting><BaseOutputPath>../bin/elsewhere</BaseOutputPath><RootNamespace>',
-      );
-      store.edit('data/Store.Data.csproj', '</ItemGroup>', `${design('10.0.15')}</ItemGroup>`);
-      store.factory(
-        `${literal(own.connection)}${provider === 'SQLite' ? '' : ' + ";Application Name=store"'}`,
-      );
-      store.write({
-        'api/Broken.cs': broken,
-        'data/StoreContext.cs': `${contextClass().replace(': DbContext(', ': AuditedDbContext(')}
-          public class AuditedDbContext(DbContextOptions options) : DbContext(options);
-          public class MongoDbContext { }
-          public class ReadDbContext : MongoDbContext { }`,
-        'gateway/Gateway.csproj': project('.Web', [
-          design('10.0.15'),
-          data,
-          '<ProjectReference Include="../api/Store.Api.csproj" />',
-        ]),
-        'gateway/Program.cs': broken,
-        'testing/TestServer.csproj': project('.Web', [design('10.0.15'), data]),
-        'testing/Program.cs': broken,
-      });
-      const result = store.do('deploy');
-      expect(result.contexts).toMatchObject([{ name: 'StoreContext', startupProject: 'api' }]);
-      expect(result.all.match(/Building .*/g)).toEqual(['Building data/Store.Data.csproj']);
-      expect(await own.tables()).toEqual(MIGRATED);
-
-      store.do('script', '--framework', 'NET10.0', '--configuration', 'Release', '--file', 'all.sql');
-      expect(read(store.root, 'all.sql')).toContain('CREATE TABLE "Items"');
-      expect(readdirSync(join(store.root, 'bin/elsewhere/Release'))).toEqual(['net10.0']);
-      expect(store.json(['deploy', '--framework', 'net7.0']).error).toMatchObject({
-        code: 'bad-option',
-        message: expect.stringContaining('net10.0-windows, net10.0'),
-      });
-      run(store.root, 'git', ['clean', '--quiet', '-dx', '--force', 'bin']);
     });
 
     it('keeps tenants apart, where the history table and a static field depend on the tenant', async () => {
