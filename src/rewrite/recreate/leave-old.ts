@@ -18,6 +18,8 @@ export interface Way {
   readonly steps: readonly Steps[];
   /** True when nothing is rolled back: the database gets what it lacks, and the new id. */
   readonly isForward: boolean;
+  /** The target's migrations that it gets on the way, as after a rebase that kept its data. */
+  readonly caughtUp: readonly string[];
 }
 
 /** Null leaves it to EF Core, with the old files put back. Call it before the next build. */
@@ -27,7 +29,7 @@ export async function wayOutOf(
   options: MigrationOptions,
 ): Promise<Way | null> {
   const { differ, old, latest, db } = drafted;
-  const { state, revert, apply } = rollback.plan;
+  const { state, revert } = rollback.plan;
   if (!differ || state.locked || state.catchUps.length > 0) return null;
   const lacksSteps = old.some(({ edits }) =>
     edits?.some(({ direction, kind }) => direction === 'up' && kind === 'removed'),
@@ -40,7 +42,7 @@ export async function wayOutOf(
       );
     return steps;
   });
-  const back = down instanceof EfcoreError ? null : { rollback, steps: down, isForward: false };
+  const back = down instanceof EfcoreError ? null : { rollback, steps: down, isForward: false, caughtUp: [] };
   // A Down() that is not the inverse of its Up() would drop what was adopted, or have a step run twice.
   if (back && (rehearsal ? rehearsal.isReversible : !lacksSteps)) return back;
 
@@ -53,17 +55,21 @@ export async function wayOutOf(
   }
   const canGoForward =
     options.apply !== false &&
-    apply.length === 0 &&
     applied.length === revert.length &&
     applied.every(({ id }) => revert.includes(id)) &&
     whyHistoryIsClosed(db) === null;
+  const caughtUp = state.pending.filter((id) => !old.some((one) => one.id === id));
   const rest = canGoForward
-    ? await orRefusal(async () => [
-        ...(await stepsOfOld(differ, old.slice(applied.length))),
-        await differ.stepsBetween(latest, false),
-      ])
+    ? await orRefusal(async () => {
+        const earlier: Steps[] = [];
+        for (const id of caughtUp) earlier.push(await differ.stepsOf(id, false, id));
+        // A rebuild from one of their Designers would drop the branch's columns.
+        if (earlier.flat().some(({ sql }) => sql.includes('ef_temp_'))) return null;
+        const own = await stepsOfOld(differ, old.slice(applied.length));
+        return [...earlier, ...own, await differ.stepsBetween(latest, false)];
+      })
     : null;
-  if (Array.isArray(rest)) return { rollback, steps: rest, isForward: true };
+  if (Array.isArray(rest)) return { rollback, steps: rest, isForward: true, caughtUp };
   if (!lacksSteps || rollback.losses.length === 0) return back;
   throw new EfcoreError(
     'refused',

@@ -159,7 +159,7 @@ async function outcomeOf(
     files: [...files].flatMap(([path, content]) => (content ? path : [])),
     operations: operations.map(describeOperation),
     ...account,
-    applied: one.way?.isForward ? [made.id] : [],
+    applied: one.way?.isForward ? [...one.way.caughtUp, made.id] : [],
     findings: await findingsOf(session, one, options),
   };
 }
