@@ -5,8 +5,8 @@ import { runTrial } from '../test/random-branches/trial.cjs';
 import { describeProvider } from './support/providers';
 import { BIN, environment, newFolder } from './support/run';
 
-/** A second rename, edits inside a CreateTable, and a rebase of a backfill. bench/hand-edits.mjs runs more. */
-const SEEDS = [0, 9, 76];
+/** A second rename, edits inside a CreateTable, a rebase of a backfill, and a recreate after a rebase. bench/hand-edits.mjs runs more. */
+const SEEDS = [0, 9, 76, 96];
 
 let oracle;
 beforeAll(() => {
