@@ -75,3 +75,16 @@ export function isLeftDefault(migrated: SchemaObject | null, fresh: SchemaObject
   );
   return !isComputed && plain(migrated.definition) === plain(fresh.definition);
 }
+
+/** What a trip down or up again did not give back. A required column comes back with a default, and no schema is dropped. */
+export function notRestored(
+  expected: readonly SchemaObject[],
+  actual: readonly SchemaObject[],
+): SchemaDifference[] {
+  return diffSchemas(expected, actual).filter(
+    ({ before, after, change }) =>
+      !isLeftDefault(after, before) &&
+      !isLeftDefault(before, after) &&
+      !/^add-(schema|extension)$/.test(change.kind),
+  );
+}

@@ -1,4 +1,4 @@
-import { diffSchemas, isLeftDefault } from '../analysis/schema-diff.js';
+import { notRestored } from '../analysis/schema-diff.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { readSchema } from '../database/inspect.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
@@ -33,13 +33,7 @@ async function reversible(
   ] as const) {
     const failure = await attempt(session, scratch, db, to);
     if (failure !== null) return plain('reversible', false, `${method} fails. ${failure}`);
-    // Putting a required column back leaves a default on it, and a schema is never dropped.
-    const differences = diffSchemas(expected, await readSchema(scratch)).filter(
-      ({ before, after, change }) =>
-        !isLeftDefault(after, before) &&
-        !isLeftDefault(before, after) &&
-        !/^add-(schema|extension)$/.test(change.kind),
-    );
+    const differences = notRestored(expected, await readSchema(scratch));
     if (differences.length > 0)
       return checkOf(
         'reversible',

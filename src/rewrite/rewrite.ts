@@ -47,15 +47,18 @@ export class Rewrite {
     forgetSources(this.session);
   }
 
+  /** As `write`. Gives the writes that take it back. */
+  swap(step: string, files: ReadonlyMap<string, Buffer | null>): Map<string, Buffer | null> {
+    const present = contentsOnDisk(this.session.workspace.root, files.keys());
+    this.write(step, files);
+    return new Map([...files.keys()].map((path) => [path, present.get(path) ?? null]));
+  }
+
   /** Runs `work` with the old migrations, or other files, on disk for a while. */
   async meanwhile(files: ReadonlyMap<string, Buffer | null>, work: () => Promise<unknown>): Promise<void> {
-    const present = contentsOnDisk(this.session.workspace.root, files.keys());
-    this.write('Putting the old migrations back for the database', files);
+    const back = this.swap('Putting the old migrations back for the database', files);
     await work();
-    this.write(
-      'Putting the new migrations in place again',
-      new Map([...files.keys()].map((path) => [path, present.get(path) ?? null])),
-    );
+    this.write('Putting the new migrations in place again', back);
   }
 
   /** Merges a commit, and leaves the result staged. */

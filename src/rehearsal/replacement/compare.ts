@@ -1,6 +1,6 @@
 /** What differs between the databases that two ways of migrating gave. */
 import { subjectOf, verbOf } from '../../analysis/changes.js';
-import { diffSchemas, isLeftDefault, withoutContents } from '../../analysis/schema-diff.js';
+import { diffSchemas, isLeftDefault, notRestored, withoutContents } from '../../analysis/schema-diff.js';
 import type { SchemaDifference } from '../../analysis/schema-diff.js';
 import { keyOfObject, pathOfObject } from '../../model/database-schema.js';
 import type { SchemaObject } from '../../model/database-schema.js';
@@ -109,11 +109,10 @@ export async function compareStates(
   return { differences: diffContents(expected.contents, actual.contents, (await again())?.contents), lost };
 }
 
-/** Whether going up and down again gave the database back. No schema or extension is ever dropped. */
+/** Whether going up and down again gave the database back. */
 export function isRestored(start: State, back: State): boolean {
   return (
-    diffSchemas(start.schema, back.schema).every(
-      (difference) => leftDefaultIn(difference) || /^add-(schema|extension)$/.test(difference.change.kind),
-    ) && diffContents(start.contents, back.contents).length === 0
+    notRestored(start.schema, back.schema).length === 0 &&
+    diffContents(start.contents, back.contents).length === 0
   );
 }

@@ -65,7 +65,7 @@ function keeping(mover: Mover, options: RebaseSnapshotOptions, keptBecause: stri
 }
 
 function routeOf(mover: Mover, trial: Trial | undefined, options: RebaseSnapshotOptions): Route {
-  if (!trial?.version) return keeping(mover, options, trial?.failures.join('\n') ?? null);
+  if (!trial?.version) return keeping(mover, options, trial?.failure ?? null);
   const { db, plan } = mover;
   const losses = newLosses(
     trial.version.up,

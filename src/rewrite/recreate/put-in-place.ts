@@ -67,7 +67,7 @@ export async function putInPlace(
     rewrite.write(id === undefined ? `Removing ${replacedIn(changing)}` : `Writing ${id}`, beside);
   const proved = await proveAll(rewrite, [...candidates.values()], beside);
   if (!proved) {
-    const failures = [...candidates.values()].flatMap(({ trial }) => (trial.version ? [] : trial.failures));
+    const failures = [...candidates.values()].flatMap(({ trial }) => (trial.version ? [] : trial.failure));
     throw new EfcoreError(
       'hand-written',
       `What was written by hand cannot be carried over safely:\n${failures.join('\n')}`,

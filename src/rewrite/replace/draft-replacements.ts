@@ -10,6 +10,7 @@ import { versionsOf } from '../../analysis/carry/versions.js';
 import type { Versions } from '../../analysis/carry/versions.js';
 import { diffModels } from '../../analysis/diff.js';
 import { pathOfStep } from '../../analysis/account/step.js';
+import { getOrAdd } from '../../base/collections.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
 import type { Differ } from '../../dotnet/ef.js';
 import type { Between, ModelName } from '../../dotnet/host-protocol.js';
@@ -113,11 +114,11 @@ async function draftOne(rewrite: Rewrite, one: Replacing, names: Names): Promise
     if (id !== undefined && source)
       old.push({ id, ...named, ...(await editsOf(source, comparisons[at] ?? null, fresh?.up ?? [])) });
   }
+  // As a rule the start is the first one's parent, and the last Designer is the model after them.
+  const models = new Map<string | null, Promise<Model>>();
+  const modelOf = (text: string | null): Promise<Model> => getOrAdd(models, text, () => modelOfText(text));
   const onDisk = snapshot === null ? null : textReader(session.workspace.root)(snapshot);
-  const [start, joined] = [
-    await modelOfText(ground.snapshot),
-    await modelOfText(olds.at(-1)?.replayed ?? onDisk),
-  ];
+  const [start, joined] = [await modelOf(ground.snapshot), await modelOf(olds.at(-1)?.replayed ?? onDisk)];
   const guessed =
     (names.joined === 'snapshot' ? null : await write({ from: names.joined, to: 'code' })) ?? draft.source;
   const code = new OldCode(sources);
@@ -133,19 +134,19 @@ async function draftOne(rewrite: Rewrite, one: Replacing, names: Names): Promise
   const obstacles: Obstacle[] = [...second.obstacles];
   if (!differ && second.renames.length > 0)
     obstacles.push({ why: 'EF Core would drop what they rename, and add it with no values.' });
-  if (!differ && diffModels(await modelOfText(onDisk), joined).length > 0)
+  if (!differ && diffModels(await modelOf(onDisk), joined).length > 0)
     obstacles.push({ why: `${snapshot ?? 'The snapshot'} is not what they lead to.` });
 
   const rebuilds = rebuildsIn(source.bodies.down?.passages ?? [], provider).length > 0;
   const versions = versionsOf({
     old,
     before: {
-      from: olds[0]?.designer ? await modelOfText(olds[0].parent) : start,
-      to: await modelOfText(olds.at(-1)?.designer ?? onDisk),
+      from: olds[0]?.designer ? await modelOf(olds[0].parent) : start,
+      to: await modelOf(olds.at(-1)?.designer ?? onDisk),
     },
     now: { from: start, to: draft.model },
     joined,
-    stops: [joined, ...(await Promise.all(olds.slice(0, -1).map(({ designer }) => modelOfText(designer))))],
+    stops: [joined, ...(await Promise.all(olds.slice(0, -1).map(({ designer }) => modelOf(designer))))],
     latest: source,
     fresh,
     downAsSql: differ && rebuilds ? await downAsSql(differ, between) : null,

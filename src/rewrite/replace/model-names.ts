@@ -1,4 +1,5 @@
 /** Finds, for the text of a model, the name by which the design-time host knows it. */
+import { SEARCHED } from '../../analysis/origin.js';
 import { joinPath } from '../../base/paths.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
@@ -10,8 +11,6 @@ import { textReader } from '../../workspace/files.js';
 import { DRAFT_NAME } from '../../workspace/journal.js';
 
 const BUILD_METHOD = /\bBuild(Target)?Model\s*\(/;
-/** A parent is a recent model. An older one only costs a class of its own. */
-const DESIGNERS_READ = 30;
 
 function bodyOf(text: string): string {
   const code = codeOnly(text);
@@ -34,7 +33,7 @@ export class ModelNames {
   /** `number` sets the classes of one context apart from another's. */
   static async of(session: Session, context: DbContext, number: number): Promise<ModelNames> {
     const designers = (await sourceMigrations(session, context))
-      .slice(-DESIGNERS_READ)
+      .slice(-SEARCHED)
       .flatMap(({ id, designer }) => (designer ? { name: id, path: designer.path } : []));
     const snapshot = context.snapshot === null ? [] : [{ name: 'snapshot', path: context.snapshot }];
     const read = textReader(session.workspace.root);

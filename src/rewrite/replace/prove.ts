@@ -3,7 +3,6 @@ import { describeObstacles } from '../../analysis/carry/carry-over.js';
 import type { Version } from '../../analysis/carry/versions.js';
 import { EfcoreError } from '../../base/errors.js';
 import { listOf } from '../../base/text.js';
-import { contentsOnDisk } from '../../deployment/backups.js';
 import type { Session } from '../../deployment/session.js';
 import { pathOfObject } from '../../model/database-schema.js';
 import { describeDifference } from '../../rehearsal/replacement/compare.js';
@@ -31,8 +30,8 @@ export interface Proved {
 
 /** The versions of one replacement that are still to be tried. */
 export class Trial {
-  /** Why those before were given up. */
-  readonly failures: string[] = [];
+  /** Why the last one was given up, or why there was none. */
+  failure = '';
   private readonly left: Version[];
 
   private constructor(
@@ -55,11 +54,9 @@ export class Trial {
       .filter(({ doubts }) => dropped.length === 0 && (isSure || doubts.length === 0))
       .sort((a, b) => rank(a) - rank(b));
     if (dropped.length > 0)
-      this.failures.push(
-        `The latest changes rebuild a table from the model, which lacks ${listOf(dropped)}. Its values would go, in a second migration too. Put it in the model, or drop it in the migration.`,
-      );
+      this.failure = `The latest changes rebuild a table from the model, which lacks ${listOf(dropped)}. Its values would go, in a second migration too. Put it in the model, or drop it in the migration.`;
     else if (this.left.length === 0)
-      this.failures.push(describeObstacles([...obstacles, ...(versions[0]?.doubts ?? [])]));
+      this.failure = describeObstacles([...obstacles, ...(versions[0]?.doubts ?? [])]);
   }
 
   /** Call it before the next build: it runs the old migrations, where a version has to be held against them. */
@@ -91,14 +88,10 @@ export class Trial {
     const differences = verdict instanceof EfcoreError ? [verdict.message] : verdict.differences;
     if (verdict instanceof EfcoreError || differences.length > 0) {
       this.left.shift();
-      this.failures.splice(
-        0,
-        Infinity,
-        [
-          'One migration would not do what the old ones and the latest changes do:',
-          ...differences.slice(0, 12),
-        ].join('\n  '),
-      );
+      this.failure = [
+        'One migration would not do what the old ones and the latest changes do:',
+        ...differences.slice(0, 12),
+      ].join('\n  ');
       return null;
     }
     const rehearsed = !rehearsal ? 'none' : rehearsal.whyEmpty === null ? 'rows' : 'empty';
@@ -165,18 +158,14 @@ export async function proveAll(
       ...all.flatMap(({ trial: { drafted } }) => [...withoutOld(root, drafted.db.context, drafted.ground)]),
       ...all.flatMap(({ files }) => [...files]),
     ]);
-    const before = contentsOnDisk(root, writes.keys());
-    rewrite.write(`Writing ${candidates[0]?.id ?? ''}`, writes);
+    const back = rewrite.swap(`Writing ${candidates[0]?.id ?? ''}`, writes);
     for (const { trial, id, files } of all.filter((one) => !proved.has(one.trial))) {
       const found = await trial.judge(id, files);
       if (!found) break;
       proved.set(trial, found);
     }
     if (proved.size === candidates.length) return proved;
-    rewrite.write(
-      'Putting the old migrations back',
-      new Map([...writes.keys()].map((path) => [path, before.get(path) ?? null])),
-    );
+    rewrite.write('Putting the old migrations back', back);
   }
   return null;
 }

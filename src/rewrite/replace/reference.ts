@@ -19,7 +19,7 @@ export async function orRefusal<T>(work: () => Promise<T>): Promise<T | EfcoreEr
 }
 
 /** The places of the operations that make something, were taken out of `Up()`, and have no SQL in their place. */
-export function adoptedBy({ source, edits }: NamedMigration, { db }: DraftedReplacement): number[] {
+function adoptedBy({ source, edits }: NamedMigration, { db }: DraftedReplacement): number[] {
   const { provider } = db.context;
   const { steps } = accountOf(source.up, provider);
   const own = (edits ?? []).filter(({ direction, kind }) => direction === 'up' && kind === 'removed');
