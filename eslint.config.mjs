@@ -16,7 +16,7 @@ const stack = [
   ['dispatch'],
   ['report'],
   ['commands'],
-  ['rewrite', 'setup'],
+  ['rewrite', 'setup', 'baseline', 'sync'],
   ['lint', 'rehearsal'],
   ['deployment'],
   ['branches'],
@@ -88,7 +88,7 @@ export default defineConfig(
     languageOptions: { globals: globals.jest },
   },
   {
-    files: ['src/sql/providers.ts', 'src/sql/dialects/*.ts', 'src/database/*/*.ts'],
+    files: ['src/sql/providers.ts', 'src/sql/dialects/*.ts', 'src/database/*/**/*.ts'],
     ignores: ['**/*.spec.ts'],
     rules: { 'no-restricted-syntax': ['error', ...PLAIN_CODE] },
   },

@@ -15,12 +15,19 @@ import {
   withEdit,
   write,
 } from './support/run';
-import { tablesOf } from './support/sqlite';
+import { execute, query, tablesOf } from './support/sqlite';
 
 const install = (root, ...packages) =>
   run(root, 'npm', ['install', '--save-dev', '--no-audit', '--no-fund', '--prefer-offline', ...packages], {
     NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
   });
+
+let tarball;
+beforeAll(() => {
+  const folder = newFolder();
+  const packed = run(CHECKOUT, 'npm', ['pack', '--silent', '--pack-destination', folder]);
+  tarball = join(folder, packed.trim().split(/\r?\n/).at(-1));
+});
 
 let lastInstalled;
 
@@ -32,7 +39,7 @@ function takeInstalled(root) {
 /** Starts from the last workspace's node_modules, so that npm unpacks only what differs. */
 function installTarball(root, ...packages) {
   takeInstalled(root);
-  install(root, ...packages, process.env.E2E_TARBALL);
+  install(root, ...packages, tarball);
 }
 
 const nxIn =
@@ -97,6 +104,9 @@ describe('the tarball in an Nx 24 workspace', () => {
     const uncached = { cache: false };
     expect(project('api').targets).toMatchObject({
       'efcore-deploy': uncached,
+      'efcore-preflight': uncached,
+      'efcore-baseline': uncached,
+      'efcore-sync': uncached,
       'efcore-scan': uncached,
       'efcore-conflicts': uncached,
     });
@@ -109,6 +119,20 @@ describe('the tarball in an Nx 24 workspace', () => {
     expect(all).not.toContain('NO_COLOR');
     expect(tablesOf(join(root, 'apps/api/shop.db'))).toEqual(
       expect.arrayContaining(['Users', 'Orders', 'Reviews']),
+    );
+  });
+
+  it('adopts a database, and finds nothing to check or to sync afterwards', () => {
+    const file = join(root, 'apps/api/shop.db');
+    execute(file, 'DELETE FROM __CoreHistory');
+    const core = (target, ...args) =>
+      nx('run', `api:efcore-${target}`, '--context=core', '--no-build', ...args);
+    expect(core('preflight')).toMatchObject({ exitCode: 1, all: expect.stringContaining('FAILS') });
+    expect(core('baseline').exitCode).toBe(0);
+    expect(query(file, 'SELECT * FROM __CoreHistory')).toHaveLength(1);
+    expect(core('sync', '--yes').exitCode).toBe(0);
+    expect(core('deploy', '--lock-timeout=5', '--retries=0', '--as-written=CoreInitial').all).toContain(
+      'nothing pending',
     );
   });
 

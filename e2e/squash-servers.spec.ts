@@ -161,3 +161,6 @@ describeSquash('MariaDB', (scene) => {
     ).toEqual([{ ticket: 8002, event: 'tidy', next: 500 }]);
   });
 });
+
+// It takes as long as MariaDB's, with which it shares nearly all its code, so it runs only when asked for.
+if (process.env.EFCORE_TEST_ALL) describeSquash('MySQL');

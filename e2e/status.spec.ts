@@ -51,6 +51,7 @@ it('names the branch that holds a migration which only the database has, and how
   expect(status()).toMatchObject({
     applied: [INITIAL],
     unknown: [theirs, merged, '20990101000000_Gone'],
+    recommended: 'sync',
     unknownDetails: [
       { branches: ['feature/theirs'], rollBackTo: INITIAL },
       { inTarget: true },
@@ -59,7 +60,7 @@ it('names the branch that holds a migration which only the database has, and how
   });
   expect(text()).toMatch(
     new RegExp(
-      `git switch feature/theirs\\n +efcore deploy --context shop --to ${INITIAL}[^]*Merge that in[^]*No branch`,
+      `git switch feature/theirs\\n +efcore deploy --context shop --to ${INITIAL}[^]*Merge that in[^]*No branch[^]*\\n +efcore sync\\n`,
     ),
   );
 });
@@ -101,7 +102,7 @@ it('tells of a left-over lock, reads the configured history table, and fails on 
 
 it('gives up on a server that never answers, or is not there, with each driver', async () => {
   const sockets = [];
-  const silent = createServer((socket) => sockets.push(socket.on('error', () => undefined)));
+  const silent = createServer((socket) => sockets.push(socket.unref().on('error', () => undefined))).unref();
   await new Promise<void>((done) => silent.listen(0, '127.0.0.1', done));
   const { port } = silent.address() as { port: number };
   const teams = [];
@@ -110,7 +111,7 @@ it('gives up on a server that never answers, or is not there, with each driver',
     team.configure({ database: { provider } });
     teams.push([
       team,
-      `Server=127.0.0.1${provider === 'SqlServer' ? ',' : ';Port='}${port};Database=shop;User Id=me;Password=Tiger1987`,
+      `Server=127.0.0.1${provider === 'SqlServer' ? ',' : ';Port='}${port};Database=shop;User Id=me;Password=Tiger1987;${provider === 'PostgreSQL' ? '' : 'Connect '}Timeout=1`,
     ]);
   }
   const outcomes = () =>
@@ -125,7 +126,7 @@ it('gives up on a server that never answers, or is not there, with each driver',
       }),
     );
   expect(await outcomes()).toEqual(
-    Array(3).fill([2, expect.stringMatching(/cannot be reached.*(timeout|TIMEDOUT|5000ms)/i), []]),
+    Array(3).fill([2, expect.stringMatching(/cannot be reached.*(timeout|TIMEDOUT|1000ms)/i), []]),
   );
   for (const socket of sockets) socket.destroy();
   await new Promise((done) => silent.close(done));

@@ -32,7 +32,7 @@ it('deploys tenants on one build, past failures, by shard, and on a rerun only w
   const env = { TENANT_D: `Data Source=${fileOf('d')}` };
   expect(outcomes(efcoreJson(root, args, env))).toEqual([
     ['a', true, 0],
-    ['b', true, 1],
+    ['b', true, 2],
     ['c', true, 0],
     ['d', true, 2],
   ]);

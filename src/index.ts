@@ -9,15 +9,18 @@ export { status } from './commands/status.js';
 export { suggestMigration } from './commands/suggest-migration.js';
 export {
   backup,
+  baseline,
   deploy,
   lint,
   migration,
+  preflight,
   rebaseSnapshot,
   recover,
   reset,
   script,
   seed,
   squash,
+  sync,
   verify,
 } from './dispatch/with-recovery.js';
 
@@ -27,6 +30,7 @@ export type { ErrorCode } from './base/errors.js';
 export type { Choice, Host } from './contract/host.js';
 export type {
   BackupOptions,
+  BaselineOptions,
   BuildOptions,
   ConflictsOptions,
   DeployOptions,
@@ -34,6 +38,7 @@ export type {
   InitOptions,
   LintOptions,
   MigrationOptions,
+  PreflightOptions,
   RebaseSnapshotOptions,
   RecoverOptions,
   ResetOptions,
@@ -45,18 +50,23 @@ export type {
   SquashOptions,
   StatusOptions,
   SuggestOptions,
+  SyncOptions,
   VerifyOptions,
 } from './contract/options.js';
 
 // Their results.
 export type { BackupSummary } from './backup/summary.js';
+export type { ContextBaseline } from './baseline/examine.js';
+export type { SkippedData } from './baseline/skipped-data.js';
 export type { ConflictsResult, ContextConflicts } from './branches/check-conflicts.js';
 export type { Overlap } from './branches/grade.js';
 export type { BranchReport, ContextSurvey } from './branches/scan-branches.js';
 export type { BackupResult } from './commands/backup.js';
+export type { BaselineResult } from './commands/baseline.js';
 export type { DeployResult } from './commands/deploy.js';
 export type { DoctorResult } from './commands/doctor.js';
 export type { FoundContext } from './commands/find-contexts.js';
+export type { PreflightResult } from './commands/preflight.js';
 export type { RecoverResult } from './commands/recover.js';
 export type { ResetResult } from './commands/reset.js';
 export type { RestoreResult } from './commands/restore.js';
@@ -65,10 +75,14 @@ export type { ScriptResult } from './commands/script.js';
 export type { SeedResult } from './commands/seed.js';
 export type { StatusResult } from './commands/status.js';
 export type { Suggestion } from './commands/suggest-migration.js';
+export type { SyncResult } from './commands/sync.js';
 export type { VerifyResult } from './commands/verify.js';
 export type { ContextStatus, UnknownMigration } from './deployment/database-status.js';
 export type { ContextDeployment } from './deployment/deployment.js';
 export type { DestructiveStep } from './deployment/dry-run.js';
+export type { Hazard } from './deployment/hazards/hazard.js';
+export type { ContextPreflight, TenantPreflight } from './deployment/preflight/check-contexts.js';
+export type { PreflightFinding } from './deployment/preflight/finding.js';
 export type { TenantDeployment } from './deployment/tenants.js';
 export type { ContextScript } from './deployment/write-script.js';
 export type { LintResult } from './lint/lint-workspace.js';
@@ -83,6 +97,9 @@ export type { SquashResult } from './rewrite/squash/squash-migrations.js';
 export type { Diagnosis } from './setup/doctor/diagnosis.js';
 export type { ContextFacts, ExaminedContext } from './setup/doctor/examine-context.js';
 export type { InitResult } from './setup/plan-init.js';
+export type { Loss as SyncLoss } from './sync/losses.js';
+export type { ContextSync } from './sync/result.js';
+export type { Departure } from './sync/route.js';
 export type { ContextSummary } from './workspace/context.js';
 
 // Reading EF Core's files.

@@ -38,7 +38,8 @@ const source = digestOf([
 if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === source) process.exit();
 
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+// `npm run typecheck` checks the types.
+execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck'], { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
 
 for (const file of readdirSync('src', { recursive: true })) {

@@ -15,7 +15,7 @@ export function databaseLoop(name) {
     let root;
 
     const json = (...args) => {
-      const result = efcoreJson(root, [...args, '--verbose']);
+      const result = efcoreJson(root, [...args, '--verbose'], provider.env);
       printed.push(result.all);
       return result;
     };
@@ -27,7 +27,7 @@ export function databaseLoop(name) {
       ]);
     const names = (ids) => ids.map((id) => id.slice(15));
     const seedWith = (sql) => {
-      const quoted = name === 'MariaDB' ? sql.replaceAll('"', '`') : sql;
+      const quoted = provider.backticks ? sql.replaceAll('"', '`') : sql;
       write(root, 'scripts/seed.sql', Buffer.from(`\uFEFF${quoted.replaceAll('\n', '\r\n')}`, 'utf16le'));
       return json('seed', '--method', 'sql');
     };

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { parseConnectionString } from '../../src/base/connection-string';
@@ -11,6 +11,37 @@ import { query } from './sqlite';
 const partsOf = (connection) =>
   Object.fromEntries(parseConnectionString(connection).map(({ key, value }) => [key, value]));
 const onServer = (variable) => (name) => `${process.env[variable]};Database=${name}`;
+
+export function mysqlSession(variable, database) {
+  const { Server, Port, 'User Id': user, Password } = partsOf(process.env[variable]);
+  return mysql.createConnection({
+    host: Server,
+    port: Number(Port),
+    user,
+    password: Password,
+    database,
+    multipleStatements: true,
+    allowPublicKeyRetrieval: true,
+  });
+}
+
+export async function postgresSession(database) {
+  const { Host, Port, Username, Password } = partsOf(process.env.EFCORE_TEST_POSTGRES);
+  const client = new pg.Client({
+    host: Host,
+    port: Number(Port),
+    user: Username,
+    password: Password,
+    database,
+  });
+  await client.connect();
+  return client;
+}
+
+const mysqlRows = (variable) => async (_, database, sql) => {
+  const connection = await mysqlSession(variable, database);
+  return (await connection.query(sql.replaceAll('"', '`')).finally(() => connection.end()))[0];
+};
 
 /** How the tests reach each provider, apart from the product's drivers. `rows` takes SQL with "quoted" names. */
 export const PROVIDERS = {
@@ -29,15 +60,7 @@ export const PROVIDERS = {
     schemas: true,
     connectionTo: onServer('EFCORE_TEST_POSTGRES'),
     async rows(_, database, sql) {
-      const { Host, Port, Username, Password } = partsOf(process.env.EFCORE_TEST_POSTGRES);
-      const client = new pg.Client({
-        host: Host,
-        port: Number(Port),
-        user: Username,
-        password: Password,
-        database,
-      });
-      await client.connect();
+      const client = await postgresSession(database);
       return (await client.query(sql).finally(() => client.end())).rows;
     },
   },
@@ -47,17 +70,19 @@ export const PROVIDERS = {
     reference: ['Pomelo.EntityFrameworkCore.MySql', '9.0.0'],
     use: 'UseMySql(connection, new MariaDbServerVersion("10.11"),',
     connectionTo: onServer('EFCORE_TEST_MARIADB'),
-    async rows(_, database, sql) {
-      const { Server, Port, 'User Id': user, Password } = partsOf(process.env.EFCORE_TEST_MARIADB);
-      const connection = await mysql.createConnection({
-        host: Server,
-        port: Number(Port),
-        user,
-        password: Password,
-        database,
-      });
-      return (await connection.query(sql.replaceAll('"', '`')).finally(() => connection.end()))[0];
-    },
+    backticks: true,
+    rows: mysqlRows('EFCORE_TEST_MARIADB'),
+  },
+  MySQL: {
+    variable: 'EFCORE_TEST_MYSQL',
+    ef: '10.0.15',
+    reference: ['MySql.EntityFrameworkCore', '10.0.12'],
+    use: 'UseMySQL(connection,',
+    connectionTo: onServer('EFCORE_TEST_MYSQL'),
+    backticks: true,
+    // MySQL's own client tools, ahead of MariaDB's.
+    env: { PATH: [process.env.EFCORE_TEST_MYSQL_BIN ?? [], process.env.PATH].flat().join(delimiter) },
+    rows: mysqlRows('EFCORE_TEST_MYSQL'),
   },
   'SQL Server': {
     variable: 'EFCORE_TEST_SQLSERVER',

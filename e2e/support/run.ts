@@ -50,7 +50,14 @@ export function run(cwd, program, args, env = {}) {
 }
 
 /** Optimising the C# parser takes more than half of a command's processor time, which files this small never repay. */
-const SHORT_LIVED = ['--liftoff-only', '--no-opt', '--single-threaded-gc', '--min-semi-space-size=16'];
+export const SHORT_LIVED = [
+  '--liftoff-only',
+  '--no-opt',
+  '--single-threaded-gc',
+  '--min-semi-space-size=16',
+  '--require',
+  join(__dirname, 'quick-node.cjs'),
+];
 
 export const efcore = (cwd, args, env = {}) =>
   attempt(cwd, process.execPath, [...SHORT_LIVED, BIN, ...args], env);

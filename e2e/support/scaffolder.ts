@@ -1,14 +1,13 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { SCRATCH } from './run';
 
 /** Starts test/models/scaffolder for this test file. It gives the files that EF Core writes between two models. */
-export function useScaffolder() {
+export function useScaffolder(...args: 'sqlite'[]) {
   let child;
   let answers;
   beforeAll(() => {
-    child = spawn('dotnet', [join(SCRATCH, 'scaffolder', 'Scaffolder.dll')], {
+    child = spawn('dotnet', [join(process.env.E2E_SCAFFOLDER, 'Scaffolder.dll'), ...args], {
       stdio: ['pipe', 'pipe', 'inherit'],
     });
     answers = createInterface({ input: child.stdout })[Symbol.asyncIterator]();

@@ -1,4 +1,5 @@
-// Starts throw-away PostgreSQL and MariaDB servers on loopback, and puts their connection strings in the environment.
+// Starts throw-away PostgreSQL, MariaDB and MySQL servers on loopback, and puts their connection strings in the
+// environment. A server that the environment already names is used as it is.
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -30,7 +31,7 @@ function findProgram(name, ...more) {
     .find(existsSync);
 }
 
-/** A folder for a server's data, and the user to run it as: neither server runs as root. */
+/** A folder for a server's data, and the user to run it as: none runs as root. */
 function dataFolder() {
   const cwd = mkdtempSync(join(tmpdir(), 'efcore-server-'));
   const nobody = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
@@ -45,18 +46,14 @@ async function serve(program, args, options, signal, connect) {
     await server;
     rmSync(options.cwd, { recursive: true, force: true });
   });
-  for (let attempt = 0; attempt < 120 && server.exitCode === null; attempt++) {
-    if (
-      await connect().then(
-        () => true,
-        () => false,
-      )
-    )
-      return;
+  let refusal;
+  for (let attempt = 0; attempt < 240 && server.exitCode === null; attempt++) {
+    refusal = await connect().catch((error) => error);
+    if (!refusal) return;
     await sleep(250);
   }
   server.kill();
-  throw new Error(`${program} did not start:\n${(await server).all}`);
+  throw new Error(`${program} did not start (${refusal?.message}):\n${(await server).all}`);
 }
 
 async function startPostgres() {
@@ -108,20 +105,19 @@ async function startPostgres() {
       await client.connect().finally(() => client.end());
     },
   );
-  process.env.EFCORE_TEST_POSTGRES = `Host=127.0.0.1;Port=${port};Username=shop;Password=${QUOTED}`;
+  return `Host=127.0.0.1;Port=${port};Username=shop;Password=${QUOTED}`;
 }
 
-async function startMariaDb() {
-  const [install, server] = ['mariadb-install-db', 'mariadbd'].map((name) => findProgram(name, '/usr/sbin'));
-  if (!install || !server) return;
+/** What MariaDB and MySQL share. `install` makes the data folder. */
+async function startMySqlFamily(server, install, more) {
   const [options, port] = [dataFolder(), await freePort()];
   const [data, init] = [`--datadir=${join(options.cwd, 'data')}`, join(options.cwd, 'init.sql')];
   writeFileSync(
     init,
-    `CREATE USER shop@'127.0.0.1' IDENTIFIED BY ${QUOTED};\nGRANT ALL ON *.* TO shop@'127.0.0.1';\n`,
+    `CREATE USER shop@'127.0.0.1' IDENTIFIED BY ${QUOTED};\nGRANT ALL ON *.* TO shop@'127.0.0.1' WITH GRANT OPTION;\n`,
     { mode: 0o644 },
   );
-  await execa(install, ['--no-defaults', data, '--skip-test-db'], options);
+  await install(data, options);
   const args = [
     '--no-defaults',
     data,
@@ -130,17 +126,59 @@ async function startMariaDb() {
     `--socket=${join(options.cwd, 'socket')}`,
     '--skip-name-resolve',
     '--innodb-flush-log-at-trx-commit=0',
-    '--debug-no-sync',
     `--init-file=${init}`,
+    ...more,
   ];
-  await serve(server, args, options, 'SIGTERM', async () =>
-    (await mysql.createConnection({ host: '127.0.0.1', port, user: 'shop', password: PASSWORD })).end(),
+  await serve(server, args, options, 'SIGKILL', async () =>
+    (
+      await mysql.createConnection({
+        host: '127.0.0.1',
+        port,
+        user: 'shop',
+        password: PASSWORD,
+        allowPublicKeyRetrieval: true,
+      })
+    ).end(),
   );
-  process.env.EFCORE_TEST_MARIADB = `Server=127.0.0.1;Port=${port};User Id=shop;Password=${QUOTED}`;
+  return `Server=127.0.0.1;Port=${port};User Id=shop;Password=${QUOTED}`;
 }
 
+async function startMariaDb() {
+  const [install, server] = ['mariadb-install-db', 'mariadbd'].map((name) => findProgram(name, '/usr/sbin'));
+  if (!install || !server) return;
+  return startMySqlFamily(
+    server,
+    (data, options) => execa(install, ['--no-defaults', data, '--skip-test-db'], options),
+    ['--debug-no-sync'],
+  );
+}
+
+/** Never from the PATH, where MariaDB's programs also go by MySQL's names. */
+async function startMySql() {
+  const folder = process.env.EFCORE_TEST_MYSQL_BIN;
+  const server = folder && ['mysqld', 'mysqld.exe'].map((file) => join(folder, file)).find(existsSync);
+  if (!server) return;
+  const light = ['--innodb-doublewrite=OFF', '--innodb-flush-method=nosync'];
+  return startMySqlFamily(
+    server,
+    (data, options) => execa(server, ['--no-defaults', data, '--initialize-insecure', ...light], options),
+    [...light, '--mysqlx=OFF', '--sync-binlog=0'],
+  );
+}
+
+const SERVERS = {
+  EFCORE_TEST_POSTGRES: startPostgres,
+  EFCORE_TEST_MARIADB: startMariaDb,
+  EFCORE_TEST_MYSQL: startMySql,
+};
+
 export async function startServers() {
-  await Promise.all([startPostgres(), startMariaDb()]);
+  await Promise.all(
+    Object.entries(SERVERS).map(async ([variable, start]) => {
+      const connection = process.env[variable] || (await start());
+      if (connection) process.env[variable] = connection;
+    }),
+  );
 }
 
 export async function stopServers() {

@@ -1,11 +1,11 @@
-// Builds once what the e2e tests share: the tarball (and with it dist/), the EF Core scaffolder and the servers.
+// Builds once what the e2e tests share: dist/, the EF Core scaffolder, the T-SQL parser and the servers.
 import { cpSync, mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 import { execa } from 'execa';
-import { pack } from '../../examples/scratch.mjs';
-import { precompileEf, QUICK_DOTNET } from './quick-dotnet.mjs';
+import { buildProgram, precompileEf, QUICK_DOTNET } from './quick-dotnet.mjs';
 import { startServers } from './servers.mjs';
 
 export default async function setup() {
@@ -19,15 +19,22 @@ export default async function setup() {
   Object.assign(process.env, QUICK_DOTNET);
   // Tests already run side by side, so a second MSBuild process only adds its start-up.
   writeFileSync(join(scratch, 'Directory.Build.rsp'), '-maxcpucount:1\n');
+  buildSync({
+    stdin: { contents: "export * from 'execa'", resolveDir: fileURLToPath(new URL('.', import.meta.url)) },
+    outfile: join(scratch, 'execa.cjs'),
+    bundle: true,
+    platform: 'node',
+  });
   const prepareDotnet = async () => {
     process.env.E2E_PRECOMPILED = await precompileEf(sdk.stdout);
-    await execa('dotnet', ['build', 'scaffolder', '--output', join(scratch, 'scaffolder')], { cwd: models });
+    process.env.E2E_SCAFFOLDER = await buildProgram(sdk.stdout, 'scaffolder');
+    process.env.E2E_TSQL = await buildProgram(sdk.stdout, 'tsql');
     await execa('dotnet', ['tool', 'restore'], { cwd: models });
   };
-  const [tarball] = await Promise.all([pack(scratch), startServers(), prepareDotnet()]);
+  const build = fileURLToPath(new URL('../../tools/build.mjs', import.meta.url));
+  await Promise.all([execa(process.execPath, [build]), startServers(), prepareDotnet()]);
   Object.assign(process.env, {
     XDG_CACHE_HOME: join(scratch, 'cache'),
     E2E_SCRATCH: scratch,
-    E2E_TARBALL: tarball,
   });
 }

@@ -24,7 +24,14 @@ const TRIGGERS = {
   ],
 };
 
-const RANDOM = { SQLite: 'hex(randomblob(16))', PostgreSQL: 'md5(random()::text)', MariaDB: 'md5(rand())' };
+TRIGGERS.MySQL = TRIGGERS.MariaDB;
+
+const RANDOM = {
+  MySQL: 'hex(random_bytes(16))',
+  SQLite: 'hex(randomblob(16))',
+  PostgreSQL: 'md5(random()::text)',
+  MariaDB: 'md5(rand())',
+};
 
 /** Each with what becomes of it. The table Notes is renamed to Memos afterwards. */
 const KINDS = {
@@ -83,13 +90,21 @@ const KINDS = {
     'ALTER TABLE "Notes" ROW_FORMAT = COMPACT, COMMENT \'Notes\'': 'carried',
     'ALTER TABLE "Orders" AUTO_INCREMENT = 500': 'carried',
   },
+  MySQL: {
+    "CREATE USER IF NOT EXISTS efcore_reader IDENTIFIED BY 'Lion1988'": 'kept',
+    'CREATE FUNCTION twice(n int) RETURNS int DETERMINISTIC RETURN 2 * n': 'carried',
+    'ALTER TABLE "Notes" ADD CONSTRAINT polite CHECK ("Text" <> \'it\'\'s no café\')': 'carried',
+    'ALTER TABLE "Orders" ADD "Next" int AS (length("Field0") + 1) STORED': 'carried',
+    'CREATE INDEX by_lower ON "Roles" ((lower("Label")))': 'carried',
+    'ALTER TABLE "Orders" AUTO_INCREMENT = 500': 'carried',
+  },
 };
 
 const FOR_ANOTHER_PROVIDER = `const string label = "elsewhere";
             if (migrationBuilder.ActiveProvider == "Another.Provider")
                 migrationBuilder.Sql($"UPDATE Roles SET Label = '{label}' WHERE Id = 2");`;
 
-const sqlFor = (name, text) => (name === 'MariaDB' ? text.replaceAll('"', '`') : text);
+const sqlFor = (name, text) => (/^M/.test(name) ? text.replaceAll('"', '`') : text);
 
 /** With a rename and then a drop, HasData, operations that the model lacks, a data fix, and raw SQL of many kinds. */
 function stepsFor(name) {

@@ -27,7 +27,9 @@ static class AnotherProvider
 export function describeSquash(name, more = (_) => _) {
   describeProvider(name, 'squash and verify', () => {
     const provider = PROVIDERS[name];
-    const kind = { SQLite: 'Sqlite', MariaDB: 'MySql' }[name] ?? name;
+    const kind = { SQLite: 'Sqlite', MariaDB: 'MySql', MySQL: 'MySql' }[name] ?? name;
+    // The tests' way to SQLite takes only a statement that gives rows.
+    const returning = name === 'SQLite' ? ' RETURNING 1' : '';
     const root = newFolder();
     let chain;
     const keys = new Set();
@@ -39,8 +41,9 @@ export function describeSquash(name, more = (_) => _) {
       shop: null,
       connection,
       rows: (database, sql) => provider.rows(root, database, sql),
-      efcore: (...args) => efcoreJson(root, args),
-      on: (database, ...args) => efcoreJson(root, [...args, '--connection', connection(database)]),
+      efcore: (...args) => efcoreJson(root, args, provider.env),
+      on: (database, ...args) =>
+        efcoreJson(root, [...args, '--connection', connection(database)], provider.env),
       files: () => readdirSync(join(root, 'data/Migrations')),
       /** A database that has got as far as a migration, with a user who was there from the start. */
       async databaseAt(id) {
@@ -51,7 +54,7 @@ export function describeSquash(name, more = (_) => _) {
           .map((each) => chain.migrations.get(each));
         await driver.create();
         await driver.runBatches([...chain.header, ...first], false);
-        await scene.rows(database, `INSERT INTO "Users" ("Name") VALUES ('ada') RETURNING 1`);
+        await scene.rows(database, `INSERT INTO "Users" ("Name") VALUES ('ada')${returning}`);
         await driver.runBatches(rest.flat(), false);
         return database;
       },
@@ -61,7 +64,7 @@ export function describeSquash(name, more = (_) => _) {
           ...(hasAda ? [{ Name: 'ada', Title: 'ADA' }] : []),
           { Name: 'guest', Title: "It's\n\nme" },
         ]);
-        await scene.rows(database, `INSERT INTO "Users" ("Title", "Code") VALUES ('new', '') RETURNING 1`);
+        await scene.rows(database, `INSERT INTO "Users" ("Title", "Code") VALUES ('new', '')${returning}`);
         expect(await scene.rows(database, 'SELECT "Text" FROM "Log" ORDER BY "Id"')).toEqual([
           { Text: "It's\n\nme" },
           { Text: 'new' },

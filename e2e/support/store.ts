@@ -6,6 +6,23 @@ import { execute, query } from './sqlite';
 
 const postgres = (database, sql) => PROVIDERS.PostgreSQL.rows(null, database, sql);
 
+function mysqlDatabase(provider) {
+  const name = newDatabaseName();
+  const rows = async (database, sql) =>
+    Array.from(await provider.rows(null, database, sql), (row: object) => ({ ...row }));
+  const exists = async () => (await rows(undefined, `SHOW DATABASES LIKE '${name}'`)).length > 0;
+  return {
+    name,
+    connection: provider.connectionTo(name),
+    async run(sql) {
+      await provider.rows(null, undefined, `CREATE DATABASE IF NOT EXISTS ${name}; USE ${name}; ${sql}`);
+    },
+    rows: (sql) => rows(name, sql),
+    tables: async () =>
+      (await exists()) ? (await rows(name, 'SHOW TABLES')).flatMap(Object.values).sort() : null,
+  };
+}
+
 /** A database that does not exist yet, and the tests' own way to it. `tables` is null until it does. */
 export const DATABASES = {
   SQLite() {
@@ -38,6 +55,8 @@ export const DATABASES = {
         (await exists()) ? Array.from(await postgres(name, tables), ({ name }) => name).sort() : null,
     };
   },
+  MariaDB: () => mysqlDatabase(PROVIDERS.MariaDB),
+  MySQL: () => mysqlDatabase(PROVIDERS.MySQL),
 };
 
 /** Another program's database, and a check that it is still as it was. */
@@ -75,19 +94,19 @@ public class StoreContext(DbContextOptions<StoreContext> options) : DbContext(op
 /** A web app and its data library, whose way of connecting each test writes anew. They share one for its builds. */
 export class Store {
   readonly root = newFolder();
-  /** `UseSqlite` or `UseNpgsql`. */
+  /** `UseSqlite`, `UseNpgsql` and so on. */
   readonly use;
 
   constructor(
     readonly provider,
-    { ef = '10.0.15', framework = 'net10.0' } = {},
+    { ef = provider === 'MariaDB' ? PROVIDERS.MariaDB.ef : '10.0.15', framework = 'net10.0' } = {},
   ) {
     const isSqlite = provider === 'SQLite';
-    this.use = isSqlite ? 'UseSqlite' : 'UseNpgsql';
+    this.use = PROVIDERS[provider].use.replace(/\(.*/, '');
     const packages = [
       isSqlite
         ? reference('Microsoft.EntityFrameworkCore.Sqlite', ef)
-        : reference(...(PROVIDERS.PostgreSQL.reference as [string, string])),
+        : reference(...(PROVIDERS[provider].reference as [string, string])),
       reference('Microsoft.EntityFrameworkCore.Relational', ef),
     ];
     this.write({
@@ -157,7 +176,8 @@ export class Store {
 
   /** `connection` is a C# expression, `provider` the provider's own options, and `more` further calls on EF Core's. */
   connectBy(connection, { before = '', provider = '', more = '', after = '' } = {}) {
-    const own = provider && `, own => own${provider}`;
+    const version = /, new .*\)/.exec(PROVIDERS[this.provider].use)?.[0] ?? '';
+    const own = version + (provider && `, own => own${provider}`);
     this.program(
       `${before}\nbuilder.Services.AddDbContext<StoreContext>(options => options.${this.use}(${connection}${own})${more});`,
       after,
@@ -180,12 +200,15 @@ export class Store {
 
   json(args, env = {}) {
     // What follows `--` is the app's, so --json goes before it.
-    const { exitCode, stdout, all } = efcore(this.root, [args[0], '--json', ...args.slice(1)], env);
+    const { exitCode, stdout, all } = efcore(this.root, [args[0], '--json', ...args.slice(1)], {
+      ...PROVIDERS[this.provider].env,
+      ...env,
+    });
     return { exitCode, all, ...JSON.parse(stdout) } as ReturnType<typeof efcoreJson>;
   }
 
   text(args, env = {}) {
-    return efcore(this.root, args, env);
+    return efcore(this.root, args, { ...PROVIDERS[this.provider].env, ...env });
   }
 
   /** For a step that must work. Variables may follow the arguments. */

@@ -22,6 +22,8 @@ export const manifestSchema = z.object({
       name: z.string(),
       identity: z.string(),
       details: z.record(z.string(), z.string()),
+      /** Whether it was restored as a trial when it was made. Older backups do not say. */
+      proved: z.optional(z.boolean()),
     }),
   ),
   /** For migrations: the context that they belong to. */

@@ -18,6 +18,8 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { onExit } from 'signal-exit';
 import { EfcoreError, messageOf } from '../base/errors.js';
+import { hasEnded, thisProcess } from '../base/process-id.js';
+import type { ProcessId } from '../base/process-id.js';
 import { compareText } from '../base/text.js';
 import { valueIn } from '../workspace/json.js';
 import { MANIFEST_FILE, MANIFEST_VERSION, manifestSchema } from './manifest.js';
@@ -25,6 +27,8 @@ import type { Backup, Manifest } from './manifest.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 const PARTIAL = '.partial';
+/** In a backup that is being written: the process that does it. */
+const WRITER = '.writer';
 
 /** What the writer of a backup reports: the manifest's own parts, and where each file came from. */
 export type Content = Pick<Manifest, 'database' | 'context'> & {
@@ -45,6 +49,14 @@ function secure(file: string): void {
   closeSync(descriptor);
 }
 
+function isAbandoned(partial: string): boolean {
+  try {
+    return hasEnded(JSON.parse(readFileSync(join(partial, WRITER), 'utf8')) as ProcessId);
+  } catch {
+    return false;
+  }
+}
+
 /** A folder of backups, each a folder with a manifest. One is either whole or not listed. */
 export class BackupStore {
   private hasGrown = false;
@@ -52,6 +64,8 @@ export class BackupStore {
   constructor(
     private readonly location: string,
     private readonly retentionDays: number,
+    /** The ids that retention must spare. Null spares all. */
+    private readonly needed: () => readonly string[] | null,
   ) {}
 
   /** Newest first. A folder whose manifest cannot be read is a warning, and is never deleted. */
@@ -100,9 +114,10 @@ export class BackupStore {
       mkdirSync(partial, { recursive: true, mode: 0o700 });
       // So that git leaves it alone wherever the location is, with or without init.
       writeFileSync(join(partial, '.gitignore'), '*\n', { mode: 0o600 });
+      writeFileSync(join(partial, WRITER), JSON.stringify(thisProcess()));
       const { paths, ...content } = await write(partial, id);
       const files: Manifest['files'] = [];
-      for (const name of readdirSync(partial).filter((entry) => entry !== '.gitignore')) {
+      for (const name of readdirSync(partial).filter((entry) => entry !== '.gitignore' && entry !== WRITER)) {
         const file = join(partial, name);
         secure(file);
         files.push({
@@ -124,6 +139,7 @@ export class BackupStore {
         flush: true,
       });
       renameSync(partial, folder);
+      rmSync(join(folder, WRITER));
       this.hasGrown = true;
       return { ...manifest, id, folder };
     } catch (error) {
@@ -151,13 +167,34 @@ export class BackupStore {
     }
   }
 
+  /** For one that has turned out not to be needed. */
+  discard({ folder }: Backup): void {
+    rmSync(join(folder, MANIFEST_FILE));
+    rmSync(folder, { recursive: true, force: true });
+  }
+
+  /** Deletes what killed commands had begun to write. */
+  tidy(): void {
+    for (const name of existsSync(this.location) ? readdirSync(this.location) : []) {
+      const folder = join(this.location, name);
+      if (name.endsWith(PARTIAL) && isAbandoned(folder)) rmSync(folder, { recursive: true, force: true });
+    }
+  }
+
   /** Once a backup has been added, deletes those past retention, except the newest of each kind and subject. */
   prune(): void {
-    if (!this.hasGrown) return;
+    const kept = this.hasGrown ? this.needed() : null;
+    if (!kept) return;
+    this.tidy();
     const seen = new Set<string>();
-    for (const { kind, subject, createdAt, folder } of this.list().backups) {
-      const key = `${kind} ${subject}`;
-      if (seen.has(key) && Date.now() - Date.parse(createdAt) > this.retentionDays * DAY_MS) {
+    for (const { id, kind, subject, createdAt, folder, database } of this.list().backups) {
+      // One that is not proved must not push out the last that is.
+      const key = `${kind} ${subject} ${database?.proved === false}`;
+      if (
+        seen.has(key) &&
+        !kept.includes(id) &&
+        Date.now() - Date.parse(createdAt) > this.retentionDays * DAY_MS
+      ) {
         rmSync(folder, { recursive: true, force: true });
       }
       seen.add(key);

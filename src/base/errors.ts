@@ -37,6 +37,7 @@ export type ErrorCode =
   | 'busy'
   | 'refused'
   | 'pending-migrations'
+  | 'hazard'
   | 'blocked'
   | 'lint-findings'
   | 'bad-name'
@@ -44,9 +45,11 @@ export type ErrorCode =
   | 'dirty-tree'
   | 'merge-conflicts'
   | 'unfinished-rewrite'
+  | 'unfinished-change'
   | 'no-server'
   | 'not-equal'
   | 'verify-failed'
+  | 'preflight-failed'
   | 'release-script'
   | 'unexpected';
 

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import type { ChildProcess, ChildProcessWithoutNullStreams } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onExit } from 'signal-exit';
@@ -145,9 +145,18 @@ export function startProgram(
   return { child, kill };
 }
 
+const prefixOf = (mark: string): string => `efcore-${mark.slice(-8).toLowerCase()}-`;
+
+/** Those that a killed command has left. One may hold a password, or a copy of a database. */
+export function removePrivateFolders({ mark }: Offspring): void {
+  if (mark === MARK || !/^EFCORE_RUN_[\dA-F]{32}$/.test(mark)) return;
+  for (const name of readdirSync(tmpdir()).filter((one) => one.startsWith(prefixOf(mark))))
+    rmSync(join(tmpdir(), name), { recursive: true, force: true });
+}
+
 /** A folder that only the user can read, gone afterwards even on an interrupt. */
 export async function withPrivateFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
-  const folder = mkdtempSync(join(tmpdir(), 'efcore-'));
+  const folder = mkdtempSync(join(tmpdir(), prefixOf(MARK)));
   const remove = (): void => rmSync(folder, { recursive: true, force: true });
   const forget = onExit(remove);
   try {

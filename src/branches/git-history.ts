@@ -86,6 +86,9 @@ function targetName(workspace: Workspace, refs: Refs, asked: string | undefined)
   throw missingRef(refs, 'The target branch', 'develop, main or master', 'Name the target with --against');
 }
 
+export const mainBranchesOf = ({ branches: { main } }: Workspace['config']): string[] =>
+  main === undefined ? ['main', 'master'] : [main];
+
 export async function readGitHistory(
   workspace: Workspace,
   asked: string | undefined,
@@ -119,7 +122,7 @@ export async function readGitHistory(
   if (commit === null) throw missingRef(refs, 'The target branch', name, 'Name another with --against');
 
   const merged = graph.walk([commit]);
-  const mains = config.branches.main === undefined ? ['main', 'master'] : [config.branches.main];
+  const mains = mainBranchesOf(config);
   const longLived = new Set([ref?.name, config.branches.develop ?? 'develop', ...mains]);
   const isLongLived = (branch: string): boolean => longLived.has(branch);
   const publishers = refs.branches.filter(

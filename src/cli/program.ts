@@ -20,6 +20,13 @@ function optionOf({ name, alias, value, negated, description, choices, repeats }
   ];
   const option = new Option(flags.filter(Boolean).join(' '), description.replaceAll('`', ''));
   if (repeats) return option.argParser((text, earlier?: string[]) => [...(earlier ?? []), text]);
+  // A second one may be meant to add to the first, and would take its place.
+  if (/^(context|project|tenants|shard|connection)$/.test(name))
+    return option.argParser((text, earlier?: string) => {
+      if (earlier !== undefined && earlier !== text)
+        process.stderr.write(`Warning: --${name} is given twice and takes one value, so the last counts.\n`);
+      return text;
+    });
   return choices ? option.choices(choices) : option;
 }
 

@@ -20,6 +20,10 @@ export interface BackupResult {
 
 async function backUpMigrations(session: Session, options: BackupOptions): Promise<Backup[]> {
   const { workspace, toolchain, host } = session;
+  if ((options.connection ?? options.environment) !== undefined)
+    session.warnings.add(
+      'No database was backed up: --migrations takes the files, whatever the connection or environment.',
+    );
   await toolchain.lock();
   const made: Backup[] = [];
   for (const context of selectContexts(workspace, options, host)) {

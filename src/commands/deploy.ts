@@ -7,7 +7,7 @@ import type { ContextDeployment } from '../deployment/deployment.js';
 import type { Plan } from '../deployment/migrate.js';
 import { contextsToChange } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
-import { deployToTenants, readTenants } from '../deployment/tenants.js';
+import { checkTenantOptions, deployToTenants, readTenants } from '../deployment/tenants.js';
 import type { TenantDeployment } from '../deployment/tenants.js';
 
 export interface DeployResult {
@@ -23,15 +23,15 @@ export interface DeployResult {
 /** Brings each selected context's database to its newest migration, or to `to`. With nothing to do it does not build. */
 export async function deploy(options: DeployOptions = {}, host: Host = {}): Promise<DeployResult> {
   const { tenants: file, connection, shard } = options;
-  if (file !== undefined && connection !== undefined) {
+  checkTenantOptions(options);
+  if (file === undefined && options.canary !== undefined)
+    throw new EfcoreError('bad-option', '--canary picks from a list of tenants.', 'Give --tenants too.');
+  if (file !== undefined && options.resumeAt !== undefined)
     throw new EfcoreError(
       'bad-option',
-      '--tenants and --connection both say where to deploy.',
-      'Give one of them.',
+      '--resume-at is about one database.',
+      "Give that tenant's --connection in the place of --tenants.",
     );
-  }
-  if (file === undefined && shard !== undefined)
-    throw new EfcoreError('bad-option', '--shard splits a list of tenants.', 'Give --tenants too.');
 
   return withSession(options, host, async (session) => {
     const tenants = file === undefined ? null : readTenants(session, file, shard);
@@ -49,6 +49,7 @@ export async function deploy(options: DeployOptions = {}, host: Host = {}): Prom
     const plans: Plan[] = [];
     for (const context of contexts) plans.push(await deployment.plan(context, connection));
     await deployment.prepare(plans);
+    await deployment.examineAhead(plans);
     const done: ContextDeployment[] = [];
     for (const plan of plans) done.push(await deployment.carryOut(plan));
     return { ...about, contexts: done, tenants: null };

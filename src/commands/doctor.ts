@@ -37,6 +37,7 @@ export function doctor(options: DoctorOptions = {}, host: Host = {}): Promise<Do
         ...(await checkTools(
           workspace.root,
           examinations.map(({ db, context }) => db?.context ?? context),
+          examinations.flatMap(({ db }) => db?.database ?? []),
         )),
         ...(await checkGit(workspace)),
       ];

@@ -2,11 +2,10 @@ import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
 import type { ScriptOptions } from '../contract/options.js';
 import { contextsOfMigration } from '../deployment/contexts-of-migration.js';
-import { contextsMeant } from '../deployment/select-databases.js';
+import { contextsMeant, pickOne } from '../deployment/select-databases.js';
 import { withSession } from '../deployment/session.js';
 import { writeContextScript } from '../deployment/write-script.js';
 import type { ContextScript } from '../deployment/write-script.js';
-import { pickContext } from '../workspace/select-contexts.js';
 
 export interface ScriptResult {
   readonly contexts: readonly ContextScript[];
@@ -23,7 +22,6 @@ export async function script(options: ScriptOptions = {}, host: Host = {}): Prom
     );
   }
   return withSession(options, host, async (session) => {
-    const { workspace } = session;
     const selected = await contextsMeant(session, options);
     const written = selected.filter(
       ({ snapshot, classProject }) => snapshot !== null || classProject === null || selected.length === 1,
@@ -31,7 +29,7 @@ export async function script(options: ScriptOptions = {}, host: Host = {}): Prom
     const named = [options.from, options.to].find((wanted) => wanted !== undefined && wanted !== '0');
     let contexts = await contextsOfMigration(session, written, named);
     if (options.file !== undefined && contexts.length > 1)
-      contexts = [await pickContext(workspace, contexts, 'One file holds the script of one context.', host)];
+      contexts = [await pickOne(session, contexts, 'One file holds the script of one context.')];
 
     const scripts: ContextScript[] = [];
     for (const context of contexts) scripts.push(await writeContextScript(session, context, options));

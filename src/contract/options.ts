@@ -218,10 +218,75 @@ export interface DeployOptions extends ConnectionOptions, DestructiveOptions {
    * @value count
    */
   concurrency?: number | string;
+  /**
+   * Run this migration exactly as EF Core writes it, whatever it would lose or repeat. It repeats.
+   * @value migration
+   * @repeats
+   */
+  asWritten?: readonly string[];
+  /**
+   * Deploy to this many tenants first, and leave the rest alone if one of them fails.
+   * @value count
+   */
+  canary?: number | string;
+  /**
+   * Stop a statement that runs for longer. By default, and with 0, there is no limit.
+   * @value seconds
+   */
+  commandTimeout?: number | string;
+  /**
+   * How long a statement waits for a lock before it gives way to other queries. By default 3, and with 0 for ever.
+   * @value seconds
+   */
+  lockTimeout?: number | string;
+  /**
+   * How often a statement that gave way is tried again, where that is safe. By default 10.
+   * @value count
+   */
+  retries?: number | string;
+  /**
+   * Go on with a half-done migration at this statement, where efcore cannot tell by itself.
+   * @value number
+   */
+  resumeAt?: number | string;
+  /**
+   * Do not look first for rows that a migration would fail on.
+   * @default true
+   */
+  preflight?: boolean;
   /** Delete the SQLite migration lock that a killed update left behind. */
   clearLock?: boolean;
   /** Show the SQL of each migration. */
   verbose?: boolean;
+}
+
+/**
+ * Count the rows that the pending migrations would fail on, lose, change or lock. It changes nothing.
+ * @command preflight
+ */
+export interface PreflightOptions extends ConnectionOptions {
+  /**
+   * Also say what the code at this branch, tag or commit would break on.
+   * @value ref
+   */
+  running?: string;
+  /**
+   * Check a deploy that stops at this migration, or goes down to it.
+   * @value migration
+   */
+  to?: string;
+  /**
+   * Check each database in this JSON or CSV list.
+   * @value file
+   */
+  tenants?: string;
+  /**
+   * Take only this share of the tenants, such as `2/4`.
+   * @value i/n
+   */
+  shard?: string;
+  /** Has no effect, since nothing needs confirming. */
+  yes?: boolean;
 }
 
 export interface SeedMethodOptions {
@@ -404,6 +469,31 @@ export interface VerifyOptions extends ScratchOptions, TargetOptions {
 }
 
 /**
+ * Adopt an existing database: write its history rows if its schema is what the migrations give, or else exit 1.
+ * @command baseline
+ */
+export interface BaselineOptions extends ScratchOptions {
+  /**
+   * The last migration that the database has: an id, a name or a timestamp. By default the newest.
+   * @value migration
+   */
+  to?: string;
+  /** Compare, and write nothing. */
+  dryRun?: boolean;
+  /** Accepted for scripts that pass it to every command. It asks for no confirmation. */
+  yes?: boolean;
+}
+
+/**
+ * Bring a development database to this branch: roll back other branches' migrations, and apply this one's.
+ * @command sync
+ */
+export interface SyncOptions extends ScratchOptions, LocalDatabaseOptions {
+  /** Show what would be rolled back, applied and lost, and change nothing. With `--verbose`, the SQL too. */
+  dryRun?: boolean;
+}
+
+/**
  * Replace a context's migrations with one that is proved to make the same database.
  * @command squash
  */
@@ -439,14 +529,17 @@ export interface SquashOptions extends ScratchOptions, DestructiveOptions, Targe
 }
 
 /**
- * Undo or finish a rewrite of migrations that was killed.
+ * Undo or finish a command that was killed while it changed migrations or a database.
  * @command recover
  */
-export interface RecoverOptions extends Pick<ScratchOptions, 'connection' | 'scratch' | 'appArg'> {
+export interface RecoverOptions
+  extends SelectionOptions, Pick<ScratchOptions, 'connection' | 'environment' | 'scratch' | 'appArg'> {
   /** Put the files, the index and the database back. */
   undo?: boolean;
-  /** Put them back, then run the command again. */
+  /** Put them back, then run the command again. `deploy`, `seed` and `baseline` go on from where they were. */
   finish?: boolean;
+  /** Leave the database as it is now, and forget the command. */
+  keep?: boolean;
 }
 
 /**
@@ -500,6 +593,7 @@ export interface OptionsOf {
   conflicts: ConflictsOptions;
   status: StatusOptions;
   doctor: DoctorOptions;
+  preflight: PreflightOptions;
   deploy: DeployOptions;
   seed: SeedOptions;
   reset: ResetOptions;
@@ -510,6 +604,8 @@ export interface OptionsOf {
   migration: MigrationOptions;
   'rebase-snapshot': RebaseSnapshotOptions;
   verify: VerifyOptions;
+  baseline: BaselineOptions;
+  sync: SyncOptions;
   squash: SquashOptions;
   recover: RecoverOptions;
   'merge-driver': MergeDriverOptions;

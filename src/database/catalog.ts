@@ -2,8 +2,13 @@ import type { SchemaObject, SchemaSubject } from '../model/database-schema.js';
 
 export type Row = Readonly<Record<string, unknown>>;
 
+export interface SelectOptions {
+  /** A name with no schema means what it does to the app. Otherwise, as a catalog needs, there is no search path. */
+  readonly asApp?: boolean;
+}
+
 /** Runs queries that change nothing, on one connection, and gives the rows of each. */
-export type Select = (queries: readonly string[]) => Promise<Row[][]>;
+export type Select = (queries: readonly string[], options?: SelectOptions) => Promise<Row[][]>;
 
 /** Reads a database's objects. `database` is its name. */
 export type Catalog = (select: Select, database: string) => Promise<SchemaObject[]>;

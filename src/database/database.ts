@@ -4,7 +4,8 @@ import type { Dump } from '../model/dump.js';
 import type { TableName } from '../sql/names.js';
 import { dialectOf } from '../sql/providers.js';
 import type { Provider } from '../sql/providers.js';
-import type { Select } from './catalog.js';
+import type { Backups } from './backups.js';
+import type { Row, Select } from './catalog.js';
 
 /** Which database a connection string means. It holds no credentials. */
 export interface Address {
@@ -30,13 +31,10 @@ export interface History {
 
 export const NO_DATABASE: History = { exists: false, applied: [], locked: false };
 
-/** What a driver needs, besides the files in the backup's folder, to restore it. */
-export type BackupDetails = Readonly<Record<string, string>>;
-
 /** Runs a statement, and rejects with the database's own words. */
 export type Run = (sql: string) => Promise<unknown>;
 
-export interface Driver {
+export interface Driver extends Backups {
   /** Creates nothing. With no table it says only whether the database exists. */
   readonly readHistory: (table: TableName | null) => Promise<History>;
   /** Runs batches on one connection. With `transaction`, a failure undoes what the database can undo. */
@@ -50,16 +48,25 @@ export interface Driver {
   readonly roles?: { readonly list: () => Promise<string[]>; readonly drop: (name: string) => Promise<void> };
   /** Creates the database, empty. */
   readonly create: () => Promise<void>;
-  /** Writes a backup into an empty folder. */
-  readonly backUp: (folder: string, id: string) => Promise<BackupDetails>;
-  /** Replaces the database, or creates it. */
-  readonly restore: (folder: string, details: BackupDetails) => Promise<void>;
-  /** Does nothing when there is no such database. */
-  readonly drop: () => Promise<void>;
   readonly clearLock?: () => Promise<void>;
 }
 
+/** A way to a database and to its server. */
+export interface AppConnection {
+  readonly exists: () => Promise<boolean>;
+  /** The rows of each batch, from one connection. `onServer` connects to the server's own database in its place. */
+  readonly run: (batches: readonly string[], onServer: boolean) => Promise<Row[][]>;
+}
+
+/** The context's own connection. Opening it builds the app, unless that is ready. */
+export interface AppLink {
+  readonly isReady: () => boolean;
+  readonly open: () => Promise<AppConnection>;
+}
+
 export interface Database extends Address {
+  /** For an engine on which the app's own connection does all that the driver does, and is to be preferred. */
+  readonly driverThrough?: (app: AppLink) => Driver;
   /** Statements that make what the connection string takes for granted in a database. They can run twice. */
   readonly preparation?: (isNew: boolean) => string[];
   /** Null when only the app can use the connection; `whyNoDriver` then says what is in the way. */
@@ -82,9 +89,10 @@ export class ConnectionError extends EfcoreError {
       `${describeAddress(address)} cannot be reached: ${cause}`,
       'Check that the server is running, and the connection string.',
     );
-    this.isSignIn = /password|authentic|Login failed|Access denied|pg_hba|role .* does not exist/i.test(
-      cause,
-    );
+    this.isSignIn =
+      /password|authentic|client certificate|Login failed|Access denied|pg_hba|role .* does not exist/i.test(
+        cause,
+      );
   }
 }
 

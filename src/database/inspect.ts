@@ -8,9 +8,12 @@ import { engineOf } from './open.js';
 
 export type Inspected = Address & { readonly driver: Driver };
 
+/** All that reading takes, which the app's own connection can also give. */
+export type Readable = Pick<Address, 'provider' | 'name'> & { readonly driver: Pick<Driver, 'select'> };
+
 /** A database's objects, without the tables in which EF Core keeps its history and its lock. */
 export async function readSchema(
-  { provider, name, driver }: Inspected,
+  { provider, name, driver }: Readable,
   { withGrants = false } = {},
 ): Promise<SchemaObject[]> {
   const { catalog, grants } = engineOf(provider);
@@ -33,7 +36,7 @@ export async function readSchema(
 
 /** Every row of the tables among `objects`, by table key. */
 export async function readRows(
-  { provider, driver }: Inspected,
+  { provider, driver }: Readable,
   objects: readonly SchemaObject[],
 ): Promise<Map<string, Rows>> {
   const tables = [

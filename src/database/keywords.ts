@@ -49,3 +49,10 @@ export function portOf(text: string | undefined, fallback: number): number {
   if (/^\d{1,5}$/.test(text.trim()) && Number(text) < 65536) return Number(text);
   throw badConnection('has a port that is no number from 0 to 65535');
 }
+
+/** From seconds. With 0, .NET waits for ever. */
+export function timeoutOf(text: string | undefined, fallbackMs: number): number {
+  if (text === undefined) return fallbackMs;
+  if (!/^\d+$/.test(text.trim())) throw badConnection('has a timeout that is no number of seconds');
+  return Math.min(Number(text) * 1000 || Infinity, 2 ** 31 - 1);
+}

@@ -43,7 +43,11 @@ function guarded(driver: Driver, database: Database, connection: string): Driver
     roles: driver.roles && { list: guard(driver.roles.list), drop: guard(driver.roles.drop) },
     create: guard(driver.create),
     backUp: guard(driver.backUp),
+    prove: guard(driver.prove),
     restore: guard(driver.restore),
+    empty: driver.empty && guard(driver.empty),
+    checkTools: driver.checkTools && guard(driver.checkTools),
+    tidy: driver.tidy && guard(driver.tidy),
     drop: guard(driver.drop),
     clearLock: driver.clearLock && guard(driver.clearLock),
   };
@@ -52,5 +56,10 @@ function guarded(driver: Driver, database: Database, connection: string): Driver
 /** Reads a connection string, and does not connect yet. Relative paths in it start at `folder`. */
 export function databaseOf(provider: Provider, connection: string, folder: string): Database {
   const database = engineOf(provider).open(new Keywords(connection), folder, process.env);
-  return { ...database, driver: database.driver && guarded(database.driver, database, connection) };
+  const { driver, driverThrough } = database;
+  return {
+    ...database,
+    driver: driver && guarded(driver, database, connection),
+    driverThrough: driverThrough && ((app) => guarded(driverThrough(app), database, connection)),
+  };
 }

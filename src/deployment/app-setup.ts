@@ -3,9 +3,11 @@ import { uniqueBy } from '../base/collections.js';
 import { sameText } from '../base/text.js';
 import type { Binding } from '../dotnet/binding.js';
 import { dialectOf } from '../sql/providers.js';
-import { environmentOf, isOverride, OWN_CODE } from '../workspace/connection.js';
+import { isOverride, OWN_CODE } from '../workspace/connection.js';
 import { runningProject } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
+import { chooseEnvironment, lookUpEnvironment } from '../workspace/environments.js';
+import type { Environment } from '../workspace/environments.js';
 import { isConnectionStringKey, keyOfVariable, settingsOf, variableOfKey } from '../workspace/settings.js';
 import type { Setting, Settings } from '../workspace/settings.js';
 import { seenFrom } from './same-connection.js';
@@ -14,6 +16,7 @@ import type { Session } from './session.js';
 /** How a context's app is started when no connection is put in the place of its own. */
 export interface AppSetup extends Settings {
   readonly binding: Binding;
+  readonly environment: Environment;
   /** Where it runs, and so where its own relative paths start. */
   readonly folder: string;
   /** A relative path that a person gives starts in the app's folder, also when a library makes the context. */
@@ -22,21 +25,18 @@ export interface AppSetup extends Settings {
   readonly overrides: readonly Setting[];
 }
 
-export function appSetupOf(
-  { workspace: { root }, options, environment: usual }: Session,
-  context: DbContext,
-): AppSetup {
+export function appSetupOf({ workspace, options }: Session, context: DbContext): AppSetup {
+  const { root } = workspace;
   const { launch, startupProject, connectionKey, provider } = context;
-  const { ASPNETCORE_ENVIRONMENT, DOTNET_ENVIRONMENT } = launch.env;
-  const environment =
-    (ASPNETCORE_ENVIRONMENT ?? DOTNET_ENVIRONMENT) ? environmentOf(options.environment, launch.env) : usual;
+  const chosen = lookUpEnvironment(workspace, context, chooseEnvironment(options, launch, process.env));
+  const environment = chosen.name;
   const running = runningProject(context);
   const fromApp = (connection: string): string =>
     dialectOf(provider).isFile && running !== startupProject
       ? seenFrom(join(root, startupProject.folder), connection)
       : connection;
 
-  const { settings, problem } = settingsOf(root, context, environment, process.env);
+  const { settings, personal, problem } = settingsOf(root, context, environment, process.env);
   const isConnection = (key: string): boolean => isConnectionStringKey(key) || sameText(key, connectionKey);
   const winners = uniqueBy(settings, ({ key }) => key.toLowerCase());
   const overrides = winners
@@ -56,7 +56,9 @@ export function appSetupOf(
   const given = [options.appArg ?? []].flat();
   return {
     settings,
+    personal,
     problem,
+    environment: chosen,
     overrides,
     fromApp,
     folder: join(root, running.folder),

@@ -11,6 +11,7 @@ import { givenConnection, OWN_CODE } from '../workspace/connection.js';
 import type { Connection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { throughApp } from './app-link.js';
 import { recordAnswer } from './app-record.js';
 import { appSetupOf } from './app-setup.js';
 import type { AppSetup } from './app-setup.js';
@@ -20,6 +21,7 @@ import type { GivenConnection, Question } from './choose-connection.js';
 import { noConnection } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { DatabaseAccess } from './database-access.js';
+import { checkEnvironment } from './fit-environment.js';
 import { databaseIn, providerOf } from './same-connection.js';
 import type { Session } from './session.js';
 
@@ -87,6 +89,7 @@ export async function databaseFromAnswers(
     ? redirect(question, wanted)
     : chooseConnection(question));
   warnOfHidden(session, known, connection);
+  checkEnvironment(setup, connection, question.warn);
 
   const provider = providerOf(answer);
   const context = provider === known.provider ? known : { ...known, provider };
@@ -102,7 +105,7 @@ export async function databaseFromAnswers(
   const bound = { ...binding, context, connection };
   const db: ContextDatabase = {
     ...bound,
-    database,
+    database: database && answer.address === null ? throughApp(session, bound, database) : database,
     historyTable: answer.historyTable,
     access: new DatabaseAccess(
       session,

@@ -6,10 +6,13 @@ import { EfcoreError } from '../base/errors.js';
 import type { Undo } from '../base/interrupt.js';
 import { listOf } from '../base/text.js';
 import type { DestructiveOptions } from '../contract/options.js';
+import { UNWATCHED } from '../database/backups.js';
+import type { Watch } from '../database/backups.js';
 import { describeAddress } from '../database/database.js';
 import type { Driver } from '../database/database.js';
 import { filesOfMigrations } from '../model/migration/catalog.js';
 import { sqlFileOf } from '../model/squash-record.js';
+import { dialectOf } from '../sql/providers.js';
 import { describeContext } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
 import { readBytes } from '../workspace/files.js';
@@ -40,32 +43,68 @@ export function requireDriver(db: ContextDatabase, hint: string): Driver {
 export const WITHOUT_BACKUP =
   'Give a --connection that signs in with a password, or back it up yourself and give --no-backup.';
 
-/** Null when there is no database to back up. */
+/** For a driver's work that no journal follows. */
+export const watchOf = ({ warnings }: Session): Watch => ({
+  ...UNWATCHED,
+  warn: (warning) => warnings.add(warning),
+});
+
+/** These are about to replace the whole database, so a backup can be tried in its very place. */
+const REPLACING = ['reset', 'restore', 'recover', 'sync'];
+
+/** Null when there is no database to back up. One that turns out not to restore is an error, and is not kept. */
 export async function backUpDatabase(
-  { backups, log }: Session,
+  session: Session,
   db: ContextDatabase,
   reason: string,
 ): Promise<Backup | null> {
   const driver = requireDriver(db, WITHOUT_BACKUP);
   const { database } = db;
-  if (!database || !(await driver.readHistory(null)).exists) return null;
+  if (!database) return null;
+  // A file that cannot be read is worth keeping all the same.
+  const { exists } = await driver.readHistory(null).catch((error: unknown) => {
+    if (dialectOf(database.provider).isFile) return { exists: true };
+    throw error;
+  });
+  if (!exists) return null;
   const { provider, server, name, identity } = database;
-  const backup = await backups.create(
+  const backup = await session.backups.create(
     { kind: 'database', reason, subject: describeAddress(database), label: name },
-    async (folder, id) => ({
-      database: { provider, server, name, identity, details: await driver.backUp(folder, id) },
-    }),
+    async (folder, id) => {
+      const details = await driver.backUp(folder, id, watchOf(session));
+      const obstacle = await driver
+        .prove(folder, details, REPLACING.includes(reason))
+        .catch((error: unknown) => {
+          if (!(error instanceof EfcoreError) || error.code === 'cancelled') throw error;
+          const without =
+            reason === 'backup' || reason === 'recover'
+              ? ''
+              : ' Or back it up yourself, and give --no-backup.';
+          throw new EfcoreError(
+            error.code,
+            `It could not have been restored. ${error.message}`,
+            error.hint + without,
+          );
+        });
+      if (obstacle !== null)
+        session.warnings.add(`Backup ${id} is not proved to restore, because ${obstacle}.`);
+      return { database: { provider, server, name, identity, details, proved: obstacle === null } };
+    },
   );
-  log(`Backed up ${name} as ${backup.id}`);
+  session.log(`Backed up ${name} as ${backup.id}${backup.database?.proved ? '' : ', not proved to restore'}`);
   return backup;
 }
 
 export const restoreCommand = ({ id }: Backup): string => `efcore restore --id ${id}`;
 
-export function puttingBack(db: ContextDatabase, backup: Backup | null): Undo | null {
+export function restoreInto(db: ContextDatabase, { folder, database }: Backup, watch?: Watch): Promise<void> {
+  return requireDriver(db, '').restore(folder, database?.details ?? {}, watch);
+}
+
+export function puttingBack(db: ContextDatabase, backup: Backup | null, watch?: Watch): Undo | null {
   return (
     backup && {
-      run: () => requireDriver(db, '').restore(backup.folder, backup.database?.details ?? {}),
+      run: () => restoreInto(db, backup, watch),
       done: 'The database was put back as it was.',
       byHand: `Its backup is whole. Put it back with:\n${restoreCommand(backup)}`,
     }

@@ -8,6 +8,7 @@ import type { Connection } from '../workspace/connection.js';
 import { variableOfKey } from '../workspace/settings.js';
 import type { Setting } from '../workspace/settings.js';
 import type { AppSetup } from './app-setup.js';
+import { settingOfEnvironment } from './fit-environment.js';
 import { likeness, ownConnection, withSecretsOf } from './same-connection.js';
 import { traceConnection } from './trace-connection.js';
 
@@ -171,6 +172,15 @@ export async function chooseConnection(question: Question): Promise<Choice> {
     warn(
       `${context.name} does not read ${named.key}, so the value from ${named.source} was not taken to be its connection. ${ifMeant}`,
     );
+  }
+  const meant = settingOfEnvironment(question, answer, source);
+  if (meant) {
+    if (likeness(meant.value, answer, setup.folder) === 2) return asItIs(meant);
+    if (!setup.personal.some((setting) => likeness(setting.value, answer, setup.folder) > 0))
+      warn(
+        `${context.name}: the app takes its connection from ${source?.source ?? 'its own code'} in ${environment} too. The one in ${meant.source} is used.`,
+      );
+    return force(meant);
   }
   // A factory may leave the connection out, or run in another folder than the app whose settings it reads.
   // The settings of a library, which never runs, can be meant for nothing else.

@@ -1,5 +1,7 @@
+import { createHash } from 'node:crypto';
 import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
+import { redact } from '../base/secrets.js';
 import { describeAddress } from '../database/database.js';
 import type { Database, Driver } from '../database/database.js';
 import type { Binding } from '../dotnet/binding.js';
@@ -10,8 +12,10 @@ import { OWN_CODE } from '../workspace/connection.js';
 import type { Connection } from '../workspace/connection.js';
 import type { DbContext } from '../workspace/context.js';
 import { withLock } from '../workspace/locks.js';
+import type { Lockable } from '../workspace/locks.js';
 import { variableOfKey } from '../workspace/settings.js';
 import type { DatabaseAccess } from './database-access.js';
+import { killedOn } from './killed-changes.js';
 import type { Session } from './session.js';
 
 /** A context with its connection, and the database that this means. Its `context` has the provider that the app uses. */
@@ -144,18 +148,32 @@ export async function confirmWithApp(db: ContextDatabase): Promise<void> {
   );
 }
 
+/** Stands for {@link databaseKey} in a journal or a lock, and owes nothing to a password. */
+export function digestOf(db: ContextDatabase): string {
+  const key = db.database?.identity ?? redact(databaseKey(db));
+  return createHash('sha256').update(key).digest('hex').slice(0, 16);
+}
+
+export const lockableOf = (digest: string, description: string): Lockable => ({
+  key: `database ${digest}`,
+  description,
+});
+
 /** For work on a database that the app has no say in, such as a backup of it. */
 export function withLockOn<T>({ log }: Session, db: ContextDatabase, work: () => Promise<T>): Promise<T> {
   const description = `database ${db.database?.name ?? `of ${db.context.name}`}`;
-  return withLock({ key: databaseKey(db), description }, log, work);
+  return withLock(lockableOf(digestOf(db), description), log, work);
 }
 
-/** Every change to a context's database goes through here, so none rests on a guess at which one it is. */
+/** For a rewrite, which has a journal of its own. Other commands go through `changingDatabase`. */
 export async function withDatabaseLock<T>(
   session: Session,
   db: ContextDatabase,
   work: () => Promise<T>,
 ): Promise<T> {
   await confirmWithApp(db);
-  return withLockOn(session, db, work);
+  return withLockOn(session, db, async () => {
+    await killedOn(session, digestOf(db));
+    return work();
+  });
 }

@@ -1,6 +1,6 @@
 import type { DbContext } from '../workspace/context.js';
-import { pickContext } from '../workspace/select-contexts.js';
 import { migrationsNamed, resolveMigration, sourceMigrations } from './migration-state.js';
+import { pickOne } from './select-databases.js';
 import type { Session } from './session.js';
 
 /** An option that names a migration narrows the contexts to the one that has it. */
@@ -19,13 +19,12 @@ export async function contextsOfMigration(
   );
   if (holders.length === 0)
     resolveMigration(ids.flat(), wanted, contexts.map(({ name }) => name).join(' or '));
-  if (holders.length === 1) return holders;
-  return [
-    await pickContext(
-      session.workspace,
-      holders,
-      `Migration ${wanted} could be of several contexts.`,
-      session.host,
-    ),
-  ];
+  if (holders.length > 1)
+    return [await pickOne(session, holders, `Migration ${wanted} could be of several contexts.`)];
+  const others = contexts.filter((context, at) => !holders.includes(context) && ids[at]?.length);
+  if (others.length > 0)
+    session.warnings.add(
+      `${wanted} is a migration of ${holders[0]?.name ?? ''}, so this leaves out ${others.map(({ name }) => name).join(' and ')}.`,
+    );
+  return holders;
 }

@@ -1,9 +1,13 @@
 /** A database through efcore's own driver, or where that cannot sign in, through the context's connection. */
 import { EfcoreError } from '../base/errors.js';
+import type { Row, SelectOptions } from '../database/catalog.js';
 import { ConnectionError } from '../database/database.js';
 import type { Database, Driver, History } from '../database/database.js';
+import { readSchema } from '../database/inspect.js';
+import { engineOf } from '../database/open.js';
 import type { Binding } from '../dotnet/binding.js';
 import type { AppSql, Ef } from '../dotnet/ef.js';
+import type { SchemaObject } from '../model/database-schema.js';
 import type { TableName } from '../sql/names.js';
 import { dialectOf } from '../sql/providers.js';
 import type { Session } from './session.js';
@@ -13,6 +17,12 @@ export interface HistoryRead extends Omit<History, 'exists'> {
   readonly exists: boolean | null;
   /** Why it was read through the app. */
   readonly fallback: string | null;
+}
+
+export function blameDatabase(error: unknown): never {
+  throw error instanceof EfcoreError && error.code === 'ef-failed'
+    ? new EfcoreError('database-failed', error.message, error.hint)
+    : error;
 }
 
 export class DatabaseAccess {
@@ -41,7 +51,7 @@ export class DatabaseAccess {
         canLock &&
         (await count("sqlite_master WHERE name = '__EFMigrationsLock'")) &&
         (await count('__EFMigrationsLock'));
-      return { ...history, locked, fallback };
+      return { ...history, locked, fallback: fallback || null };
     };
     return table === null && this.whyNoDriver === null
       ? this.ef().then((ef) => throughApp(ef, 'the code works out the name of the history table'))
@@ -51,15 +61,31 @@ export class DatabaseAccess {
   async runBatches(batches: readonly string[], transaction: boolean): Promise<void> {
     await this.either<unknown>(
       (driver) => driver.runBatches(batches, transaction),
-      (ef, why) =>
-        this.sqlOf(ef, why)
-          .execute(batches, transaction)
-          .catch((error: unknown) => {
-            throw error instanceof EfcoreError && error.code === 'ef-failed'
-              ? new EfcoreError('database-failed', error.message, error.hint)
-              : error;
-          }),
+      (ef, why) => this.sqlOf(ef, why).execute(batches, transaction).catch(blameDatabase),
     );
+  }
+
+  /** The rows of each query, in which names mean what they do to the app. A large number may come as text. */
+  select(queries: readonly string[], options: SelectOptions = { asApp: true }): Promise<Row[][]> {
+    const { provider } = this.binding.context;
+    const before = (provider && engineOf(provider).beforeSelect?.(options)) ?? [];
+    return this.either(
+      (driver) => driver.select(queries, options),
+      (ef, why) => this.sqlOf(ef, why).select(queries, before).catch(blameDatabase),
+    );
+  }
+
+  /** The database's objects, without EF Core's own tables. The database must exist. */
+  async readSchema(options?: { withGrants: boolean }): Promise<SchemaObject[]> {
+    const { provider, name } = this.binding.context;
+    if (provider === null)
+      throw new EfcoreError(
+        'bad-connection',
+        `efcore cannot read the schema of the database of ${name}, since it does not know its provider.`,
+        'With this provider, use status, deploy, script and migration.',
+      );
+    const driver = { select: (queries: readonly string[]) => this.select(queries, {}) };
+    return readSchema({ provider, name: this.database?.name ?? '', driver }, options);
   }
 
   async clearLock(): Promise<void> {
@@ -87,7 +113,9 @@ export class DatabaseAccess {
   ): Promise<T> {
     let refusal: EfcoreError | undefined;
     const driver = this.database?.driver;
-    if (driver && this.whyNoDriver === null) {
+    const prefersApp =
+      this.database?.driverThrough && !this.obstacle && this.session.toolchain.isReady(this.binding.context);
+    if (driver && this.whyNoDriver === null && !prefersApp) {
       try {
         return await withDriver(driver);
       } catch (error) {
@@ -95,7 +123,7 @@ export class DatabaseAccess {
         const hint = `Check that the server is running, and the connection string from ${this.binding.connection.source}.`;
         refusal = new EfcoreError(error.code, error.message, hint);
         // The app may add a token or a password of its own as it connects.
-        if (error.definite && (!error.isSignIn || this.obstacle)) throw refusal;
+        if (this.obstacle || (error.definite && !error.isSignIn)) throw refusal;
         this.whyNoDriver = `efcore's driver failed (${error.message})`;
       }
     }

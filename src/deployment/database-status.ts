@@ -2,12 +2,15 @@ import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
-import { placeOf } from './context-database.js';
+import { located, placeOf } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { findDatabase } from './find-database.js';
 import { unknownDatabase } from './guess-database.js';
 import { outOfOrder, readState, sourceMigrations, squashStatusOf } from './migration-state.js';
 import type { SquashStatus } from './migration-state.js';
+import { refuseProductionEnvironment } from './production.js';
+import { refuseUnsafe } from './reset-database.js';
+import { warnOfUnfinished } from './running/unfinished.js';
 import type { Session } from './session.js';
 
 /** A row in the history table with no migration here. */
@@ -43,6 +46,8 @@ export interface ContextStatus extends ContextSummary {
   readonly pending: readonly string[];
   readonly unknown: readonly string[];
   readonly unknownDetails: readonly UnknownMigration[];
+  /** `sync` when there are unknown migrations, in a database that it would change unasked. */
+  readonly recommended: 'sync' | null;
   readonly outOfOrder: readonly string[];
   readonly squashes: readonly SquashStatus[];
   readonly locked: boolean;
@@ -78,6 +83,17 @@ export async function databaseStatus(
   return { db: { ...db, context: known }, found: await statusOf(session, db) };
 }
 
+function isDevelopers(session: Session, db: ContextDatabase): boolean {
+  try {
+    refuseProductionEnvironment('sync', session.options.environment);
+    refuseUnsafe(session, located(db), {}, 'sync');
+    return true;
+  } catch (error) {
+    if (error instanceof EfcoreError) return false;
+    throw error;
+  }
+}
+
 export async function statusOf(session: Session, db: ContextDatabase): Promise<ContextStatus> {
   const { context, connection, answer } = db;
   const state = await readState(session, db).catch((error: unknown) => {
@@ -96,6 +112,7 @@ export async function statusOf(session: Session, db: ContextDatabase): Promise<C
     pending: [],
     unknown: [],
     unknownDetails: [],
+    recommended: null,
     outOfOrder: [],
     squashes: [],
     locked: false,
@@ -112,6 +129,7 @@ export async function statusOf(session: Session, db: ContextDatabase): Promise<C
     };
   }
   const { migrations, applied, pending, unknown, exists, fallback, locked } = state;
+  await warnOfUnfinished(session, db, state);
   return {
     ...summaryOf(context),
     connection: { ok: true, ...where, exists, fallback, error: null },
@@ -120,6 +138,7 @@ export async function statusOf(session: Session, db: ContextDatabase): Promise<C
     applied,
     pending,
     unknown,
+    recommended: unknown.length > 0 && isDevelopers(session, db) ? 'sync' : null,
     outOfOrder: outOfOrder(state),
     squashes: squashStatusOf(state),
     locked,

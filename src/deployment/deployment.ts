@@ -1,29 +1,40 @@
+import { isDeepStrictEqual } from 'node:util';
 import { EfcoreError } from '../base/errors.js';
 import { redact } from '../base/secrets.js';
 import { plural } from '../base/text.js';
 import type { DeployOptions } from '../contract/options.js';
+import { DatabaseJournal } from '../workspace/database-journal.js';
 import { describeSource } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
-import { backUpDatabase, requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
-import {
-  describeDatabase,
-  isBeyondDoubt,
-  isConfirmed,
-  placeOf,
-  withDatabaseLock,
-} from './context-database.js';
+import { requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
+import { changingDatabase } from './changing-database.js';
+import type { Change } from './changing-database.js';
+import { describeDatabase, isBeyondDoubt, isConfirmed, placeOf, digestOf } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { destructiveSteps, sqlOf } from './dry-run.js';
 import type { DestructiveStep } from './dry-run.js';
 import { failedToStart, findDatabase } from './find-database.js';
 import { guessDatabase } from './guess-database.js';
+import { guardPlan } from './hazards/guard-plan.js';
+import type { GuardedPlan } from './hazards/guard-plan.js';
+import { refuseHazards, warningOf } from './hazards/hazard.js';
+import type { Hazard } from './hazards/hazard.js';
 import type { Given } from './ask-app.js';
 import { hasWork, migrate, needsEf, planFor, warningsOf } from './migrate.js';
 import type { Plan } from './migrate.js';
 import { sourceMigrations, squashStatusOf } from './migration-state.js';
 import type { SquashStatus } from './migration-state.js';
-import { confirm } from './session.js';
+import { stepsOfPlan } from './plan-steps.js';
+import type { PreflightFinding } from './preflight/finding.js';
+import { Preflight, refuseFailures } from './preflight/preflight.js';
+import { leaveBookmark } from './running/bookmark.js';
+import { joinHints } from './running/failure.js';
+import { jobsOf } from './running/jobs.js';
+import { settingsOf } from './running/settings.js';
+import type { Settings } from './running/settings.js';
+import { describeUnfinished, startOf } from './running/unfinished.js';
+import { confirm, positiveNumber } from './session.js';
 import type { Session } from './session.js';
 
 export interface ContextDeployment extends ContextSummary {
@@ -42,6 +53,10 @@ export interface ContextDeployment extends ContextSummary {
   readonly squashes: readonly SquashStatus[];
   /** The id of the backup that was taken before a rollback. */
   readonly backup: string | null;
+  /** What the plan would do to this database that its migrations do not say, and what came of each. */
+  readonly hazards: readonly Hazard[];
+  /** What preflight found before the first change. */
+  readonly findings: readonly PreflightFinding[];
   /** In a dry run, what a real one would do. */
   readonly plan: {
     readonly apply: readonly string[];
@@ -49,6 +64,10 @@ export interface ContextDeployment extends ContextSummary {
     readonly sql: string;
     readonly destructive: readonly DestructiveStep[];
   } | null;
+}
+
+interface ExaminedPlan extends GuardedPlan {
+  readonly findings: readonly PreflightFinding[];
 }
 
 const NOTHING = {
@@ -64,11 +83,20 @@ const NOTHING = {
 
 /** The steps of `deploy` for one database after another, or many at once. */
 export class Deployment {
+  private readonly settings: Settings;
+  private readonly resumeAt: number | undefined;
+  /** Rows are counted once for a plan, unless its database's history changes meanwhile. */
+  private readonly findings = new WeakMap<Plan, readonly PreflightFinding[]>();
+
   constructor(
     private readonly session: Session,
     private readonly options: DeployOptions,
     private readonly log: (line: string) => void,
-  ) {}
+  ) {
+    this.settings = settingsOf(session.workspace.config, options);
+    this.resumeAt =
+      options.resumeAt === undefined ? undefined : positiveNumber('--resume-at', options.resumeAt, 1);
+  }
 
   /** What the app last said, or a guess, will do only to find that there is nothing to do. */
   async plan(context: DbContext, given: Given): Promise<Plan> {
@@ -105,16 +133,30 @@ export class Deployment {
     if (!plan || (!isSettled && mustAsk(plan))) plan = await planFor(session, await found.ask(), options.to);
     this.log(`${context.name}: connection from ${describeSource(plan.db.connection)}`);
     for (const warning of warningsOf(plan)) session.warnings.add(warning);
-    return plan;
+    return this.resuming(plan);
   }
 
-  /** Has any rollback confirmed, then builds, so that no database is touched when a later project does not build. */
+  private resuming(plan: Plan): Plan {
+    const { unfinished } = plan;
+    const { resumeAt } = this;
+    return unfinished && resumeAt !== undefined ? { ...plan, unfinished: { ...unfinished, resumeAt } } : plan;
+  }
+
+  /** Builds, so that no database is touched when a later project does not build, and has any rollback confirmed. */
   async prepare(plans: readonly Plan[]): Promise<void> {
     const { session, options } = this;
+    const halfDone = plans.filter(({ unfinished }) => unfinished).length;
+    if (this.resumeAt !== undefined && halfDone !== 1)
+      throw new EfcoreError(
+        'bad-option',
+        `--resume-at is for one migration that is half done, and there ${halfDone === 0 ? 'is none' : `are ${halfDone}`}.`,
+        halfDone === 0 ? 'Leave it out.' : 'Pick one with --context.',
+      );
     const rollbacks = options.dryRun ? [] : plans.filter(({ revert }) => revert.length > 0);
+    if (wantsBackup(session, options)) for (const { db } of rollbacks) requireDriver(db, WITHOUT_BACKUP);
+    for (const { db } of plans.filter(needsEf)) await session.toolchain.ef(db);
     const [first] = rollbacks;
     if (first) {
-      if (wantsBackup(session, options)) for (const { db } of rollbacks) requireDriver(db, WITHOUT_BACKUP);
       const { context } = first.db;
       const where = rollbacks.length > 1 ? plural(rollbacks.length, 'database') : describeDatabase(first.db);
       const revert = [...new Set(rollbacks.flatMap((plan) => plan.revert))];
@@ -127,10 +169,34 @@ export class Deployment {
         `This is a rollback of ${plural(revert.length, 'migration')} in ${where}.`,
       );
     }
-    for (const { db } of plans.filter(needsEf)) await session.toolchain.ef(db);
   }
 
-  async carryOut(planned: Plan): Promise<ContextDeployment> {
+  /** Each is examined again under its lock. This keeps the first from changing when a later one would stop. */
+  async examineAhead(plans: readonly Plan[]): Promise<void> {
+    const preflight = new Preflight(this.session);
+    if (plans.filter(hasWork).length > 1) for (const plan of plans) await this.examine(plan, preflight);
+  }
+
+  /** All that is looked at before the first change, in a dry run too. It throws what stops a real run. */
+  private async examine(plan: Plan, preflight = new Preflight(this.session)): Promise<ExaminedPlan> {
+    const { session, options } = this;
+    if (!hasWork(plan)) return { ...plan, hazards: [], findings: [] };
+    const guarded = await guardPlan(session, plan, options.asWritten);
+    const { provider } = plan.db.context;
+    if (plan.unfinished && provider !== null) await jobsOf(session, guarded, provider);
+    if (!options.dryRun) refuseHazards(describeDatabase(plan.db), guarded.hazards);
+    for (const hazard of guarded.hazards) session.warnings.add(warningOf(plan.db.context.name, hazard));
+    const findings =
+      options.preflight === false
+        ? []
+        : (this.findings.get(plan) ?? (await preflight.checkIfPossible(guarded)));
+    this.findings.set(plan, findings);
+    if (!options.dryRun) refuseFailures(describeDatabase(plan.db), findings);
+    return { ...guarded, findings };
+  }
+
+  /** `notice` takes what holds a migration up. */
+  async carryOut(planned: Plan, notice = this.session.log): Promise<ContextDeployment> {
     const { session, options } = this;
     const { db, apply, revert } = planned;
     const { context, connection } = db;
@@ -146,68 +212,110 @@ export class Deployment {
       reverted: [],
       backup: null,
       plan: null,
+      hazards: [],
+      findings: [],
       squashes: squashStatusOf(planned.state),
     };
     if (options.dryRun) {
+      const plan = await this.examine(planned);
+      this.tellOfResuming(plan, 'would go');
       return {
         ...nothing,
         plan: {
           apply,
           revert,
-          sql: await this.sqlOf(planned),
-          destructive: await destructiveSteps(session, planned),
+          sql: await this.sqlOf(plan),
+          destructive: await destructiveSteps(session, plan, plan.hazards),
         },
+        hazards: plan.hazards,
+        findings: plan.findings,
       };
     }
-    if (!hasWork(planned) && !(options.clearLock && planned.state.locked)) return nothing;
+    // A deploy that was killed after its last commit has left only its journal.
+    const wasKilled = DatabaseJournal.list(session.workspace, digestOf(db)).journals.some(
+      ({ record }) => record.command === 'deploy',
+    );
+    if (!hasWork(planned) && !(options.clearLock && planned.state.locked) && !wasKilled) return nothing;
 
     await session.toolchain.lock();
-    return withDatabaseLock(session, db, async () => {
-      // Another command may have changed the database while this one waited or built.
-      const plan =
-        planned.state.exists !== null || options.to !== undefined
-          ? await planFor(session, db, options.to)
-          : planned;
-      if (plan.revert.some((id) => !revert.includes(id))) {
-        throw new EfcoreError(
-          'busy',
-          `The database of ${context.name} changed meanwhile, so that more would be rolled back than was shown.`,
-          'Run this again.',
-        );
+    return changingDatabase(session, db, { command: 'deploy' }, async (change) => {
+      const now = await this.planAgain(planned);
+      if (!hasWork(now) && !(options.clearLock && now.state.locked)) {
+        if (wasKilled && now.state.exists) await leaveBookmark(db, null);
+        return nothing;
       }
-      if (!hasWork(plan) && !plan.state.locked) return nothing;
-
-      const backup =
-        plan.revert.length > 0 && wantsBackup(session, options)
-          ? await backUpDatabase(session, db, 'rollback')
-          : null;
-      this.log(
-        `${context.name}: ${plan.revert.length > 0 ? `rolling back ${plural(plan.revert.length, 'migration')}` : `applying ${plural(plan.apply.length, 'migration')}`}`,
-      );
-      if (options.verbose) this.log(await this.sqlOf(plan));
-      try {
-        return {
-          ...nothing,
-          applied: await migrate(session, plan, options.clearLock),
-          reverted: plan.revert,
-          backup: backup?.id ?? null,
-        };
-      } catch (error) {
-        // Not restored unasked: a live database may have taken writes since the backup.
-        if (!backup || !(error instanceof EfcoreError)) throw error;
-        throw new EfcoreError(
-          error.code,
-          error.message,
-          `${error.hint} To go back to before the rollback:\n${restoreCommand(backup)}`,
-        );
-      }
+      const plan = await this.examine(now);
+      const { hazards, findings } = plan;
+      for (const { migration, message } of findings) this.log(`  preflight: ${migration}: ${message}`);
+      return { ...nothing, hazards, findings, ...(await this.run(plan, change, notice)) };
     });
+  }
+
+  /** Another command may have changed the database while this one waited or built. Gives `planned` where none has. */
+  private async planAgain(planned: Plan): Promise<Plan> {
+    const { to } = this.options;
+    if (planned.state.exists === null && to === undefined) return planned;
+    const plan = this.resuming(await planFor(this.session, planned.db, to));
+    const essence = ({ state, unfinished }: Plan): unknown => [
+      { ...state, catchUps: squashStatusOf(state) },
+      unfinished,
+    ];
+    if (isDeepStrictEqual(essence(plan), essence(planned))) return planned;
+    const goesFurther = plan.revert.some((id) => !planned.revert.includes(id));
+    if (
+      !goesFurther &&
+      (this.resumeAt === undefined || isDeepStrictEqual(plan.unfinished, planned.unfinished))
+    )
+      return plan;
+    throw new EfcoreError(
+      'busy',
+      `The database of ${planned.db.context.name} changed meanwhile, so that ${goesFurther ? 'more would be rolled back than was shown' : '--resume-at may no longer be right'}.`,
+      'Run this again.',
+    );
+  }
+
+  private tellOfResuming({ db, unfinished }: Plan, verb: string): void {
+    if (!unfinished) return;
+    const start = startOf(unfinished);
+    const before = describeUnfinished(unfinished).replace(/ (is|may be) half done/, ' was left half done');
+    const now = start > 0 ? `${verb} on from statement ${start + 1}` : 'took none of it to be in effect';
+    this.session.warnings.add(`${db.context.name}: ${before} This deploy ${now}.`);
+  }
+
+  private async run(
+    plan: Plan,
+    change: Change,
+    notice: (line: string) => void,
+  ): Promise<Pick<ContextDeployment, 'applied' | 'reverted' | 'backup'>> {
+    const { session, options, settings } = this;
+    const { db, apply, revert } = plan;
+    const backup =
+      revert.length > 0 && wantsBackup(session, options) ? await change.backUp('rollback') : null;
+    this.log(
+      `${db.context.name}: ${revert.length > 0 ? `rolling back ${plural(revert.length, 'migration')}` : `applying ${plural(apply.length, 'migration')}`}`,
+    );
+    if (options.verbose) this.log(await this.sqlOf(plan));
+    try {
+      const clearLock = options.clearLock ?? false;
+      const applied = await migrate(session, plan, { settings, detail: this.log, notice, change, clearLock });
+      if (applied.length === apply.length) this.tellOfResuming(plan, 'went');
+      return { applied, reverted: revert, backup: backup?.id ?? null };
+    } catch (error) {
+      // Not restored unasked: a live database may have taken writes since the backup.
+      if (!backup || !(error instanceof EfcoreError)) throw error;
+      throw new EfcoreError(
+        error.code,
+        error.message,
+        joinHints(error.hint, `To go back to before the rollback:\n${restoreCommand(backup)}`),
+        error.exitCode,
+      );
+    }
   }
 
   /** The SQL to show. Tenants at the same migration do not share it: their schemas may differ. */
   private async sqlOf(plan: Plan): Promise<string> {
-    return hasWork(plan)
-      ? redact(await sqlOf(this.session, plan), [plan.db.connection.value ?? ''], false)
-      : '';
+    if (!hasWork(plan)) return '';
+    const rest = plan.unfinished ? { ...plan, steps: await stepsOfPlan(this.session, plan) } : plan;
+    return redact(await sqlOf(this.session, rest), [plan.db.connection.value ?? ''], false);
   }
 }

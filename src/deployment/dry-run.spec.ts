@@ -16,7 +16,7 @@ it('leaves SQL that is to run whole, though the password is a word in it', async
 });
 
 it("hides each tenant's own password in the SQL that deploy shows", async () => {
-  const deployment = new Deployment({} as never, {}, () => undefined);
+  const deployment = new Deployment({ workspace: { config: { deploy: {} } } } as never, {}, () => undefined);
   expect(await deployment['sqlOf'](planWith('user'))).toBe('ALTER TABLE "***s" ADD "Role" text;');
   expect(await deployment['sqlOf'](planWith('role'))).toBe('ALTER TABLE "Users" ADD "***" text;');
 });

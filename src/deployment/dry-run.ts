@@ -4,8 +4,10 @@ import { statementsIn } from '../analysis/squash/catch-up.js';
 import { compareText } from '../base/text.js';
 import { scriptOf } from '../sql/script.js';
 import { readMigrationOnDisk } from '../workspace/migrations.js';
-import type { Plan } from './migrate.js';
+import type { Plan } from './plan.js';
+import type { Hazard } from './hazards/hazard.js';
 import { sourceMigrations } from './migration-state.js';
+import { scriptOfSteps } from './script-of-steps.js';
 import { efScript } from './scripts.js';
 import type { Session } from './session.js';
 
@@ -20,6 +22,7 @@ export interface DestructiveStep {
 export async function destructiveSteps(
   session: Session,
   { db: { context }, state, apply, revert }: Plan,
+  hazards: readonly Hazard[] = [],
 ): Promise<DestructiveStep[]> {
   const source = await sourceMigrations(session, context);
   const steps: DestructiveStep[] = [];
@@ -42,7 +45,10 @@ export async function destructiveSteps(
       : [{ line: null, description: 'cannot be read here, so it may do anything' }];
     steps.push(...losses.map((loss) => ({ migration, file, ...loss })));
   }
-  return steps;
+  const unnamed = hazards
+    .filter(({ outcome }) => outcome !== 'averted')
+    .map(({ migration, message }) => ({ migration, file: null, line: null, description: message }));
+  return [...steps, ...unnamed];
 }
 
 /** EF Core scripts only unbroken ranges, and a pending migration may be older than an applied one. */
@@ -62,7 +68,8 @@ export function rangesOf(
 }
 
 /** The SQL as it runs. Hide the connection's password before showing it. */
-export async function sqlOf(session: Session, { db, state, apply, revert }: Plan): Promise<string> {
+export async function sqlOf(session: Session, { db, state, apply, revert, steps }: Plan): Promise<string> {
+  if (steps && db.context.provider !== null) return scriptOfSteps(steps, db.context.provider).trim();
   const { migrations, catchUps } = state;
   const up = catchUps.map(({ squash, statements }) => ({
     id: squash.id,

@@ -8,6 +8,7 @@ import type { DbContext } from '../workspace/context.js';
 import { appSetupOf } from './app-setup.js';
 import type { ContextDatabase } from './context-database.js';
 import { DatabaseAccess } from './database-access.js';
+import { checkEnvironment } from './fit-environment.js';
 import { databaseIn } from './same-connection.js';
 import type { Session } from './session.js';
 import { askApp, asConnection, givenDatabase, warnOfHidden } from './ask-app.js';
@@ -20,7 +21,8 @@ export function guessDatabase(
   given: Given,
   why: EfcoreError,
 ): ContextDatabase {
-  const { binding, folder, fromApp } = appSetupOf(session, context);
+  const setup = appSetupOf(session, context);
+  const { binding, folder, fromApp } = setup;
   const { environment } = binding;
   const found =
     asConnection(given) ??
@@ -34,6 +36,7 @@ export function guessDatabase(
   const connection =
     found.source === OWN_CODE || found.value === null ? found : { ...found, value: fromApp(found.value) };
   warnOfHidden(session, context, connection);
+  checkEnvironment(setup, connection, (warning) => session.warnings.add(warning));
   const bound = { ...binding, connection, redirects: given !== undefined };
   // A guess that is no connection of this provider's must not hide why the app was not asked.
   const database =

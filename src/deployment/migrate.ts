@@ -5,18 +5,18 @@ import type { ContextDatabase } from './context-database.js';
 import { blamingSeed } from './explain-seed.js';
 import { outOfOrder, readState, resolveMigration } from './migration-state.js';
 import type { MigrationState } from './migration-state.js';
+import { hasWork, needsEf } from './plan.js';
+import type { Plan } from './plan.js';
 import type { Session } from './session.js';
+import { FIX_AND_RERUN, joinHints, lockIsHeld } from './running/failure.js';
+import { explainHalfDone } from './running/half-done.js';
+import type { Conduct } from './running/progress.js';
+import { runPlan } from './running/run-plan.js';
+import { settingsOf } from './running/settings.js';
+import { readUnfinished } from './running/unfinished.js';
 
-/** What it takes to bring one database to a migration. */
-export interface Plan {
-  readonly db: ContextDatabase;
-  readonly state: MigrationState;
-  /** The id to stop at. Undefined for the newest. */
-  readonly to: string | undefined;
-  readonly apply: readonly string[];
-  /** Newest first. */
-  readonly revert: readonly string[];
-}
+export { hasWork, needsEf };
+export type { Plan };
 
 export async function planFor(session: Session, db: ContextDatabase, wanted?: string): Promise<Plan> {
   // With a target EF Core goes down as readily as up, so only its own list of migrations is trusted to tell which.
@@ -42,16 +42,8 @@ export async function planFor(session: Session, db: ContextDatabase, wanted?: st
     to,
     apply: state.pending.filter((id) => !beyond.has(id)),
     revert: state.applied.filter((id) => beyond.has(id)).reverse(),
+    unfinished: (await readUnfinished(db, state)) ?? undefined,
   };
-}
-
-export function hasWork({ apply, revert, state }: Plan): boolean {
-  return apply.length + revert.length + state.catchUps.length > 0;
-}
-
-/** False when the SQL that a squash saved does it all, which takes no build. */
-export function needsEf({ apply, revert, state }: Plan): boolean {
-  return revert.length > 0 || apply.some((id) => !state.catchUps.some(({ squash }) => squash.id === id));
 }
 
 export function warningsOf({ db: { context }, state, apply }: Plan): string[] {
@@ -81,36 +73,32 @@ async function getPastLock({ db, state }: Plan, clear: boolean): Promise<void> {
     await sleep(300);
     if (!(await db.access.history(db.historyTable)).locked) return;
   }
-  throw new EfcoreError(
-    'migration-lock',
-    `${db.database?.name ?? ''} has a row in __EFMigrationsLock: an update is running, or one was killed.`,
-    'When none is running, check that the last migration is whole, then run: efcore deploy --clear-lock',
-  );
+  throw lockIsHeld(db.database?.name ?? '');
 }
 
-async function catchUp(session: Session, { db, state }: Plan): Promise<void> {
-  for (const { squash, statements } of state.catchUps) {
-    const before = state.migrations.slice(0, state.migrations.indexOf(squash.id));
-    const isAhead = state.applied.some((id) => id > squash.id);
-    if (!isAhead && before.some((id) => state.pending.includes(id)))
-      await (await session.toolchain.ef(db)).update(before.at(-1));
-    await db.access.runBatches(statements(), false);
-  }
+/** Where a migration that is gone may have made the same change. */
+function ranAsAnother(before: MigrationState, after: MigrationState): string {
+  const gone = after.unknown.filter((id) => /^\d{14}_/.test(id) && id > (before.applied.at(-1) ?? ''));
+  return gone.length > 0
+    ? `The database has applied ${listOf(gone)}, whose files are not here. If that made the same change, restore them. For a local database, run efcore sync instead. A migration that is being written needs --no-apply first.`
+    : '';
 }
 
-/** Adds to EF Core's words how far it got. */
-async function explainPartial(
-  session: Session,
-  error: unknown,
-  { db, state, apply, revert }: Plan,
-): Promise<unknown> {
-  if (!(error instanceof EfcoreError) || !['ef-failed', 'database-failed'].includes(error.code)) return error;
+/** Adds to the cause how far it got. */
+async function explainPartial(session: Session, error: unknown, plan: Plan): Promise<unknown> {
+  const { db, state, apply, revert } = plan;
+  if (
+    !(error instanceof EfcoreError) ||
+    !['ef-failed', 'database-failed', 'migration-failed'].includes(error.code)
+  )
+    return error;
   const after = await readState(session, db).catch(() => null);
   if (!after) return error;
+  const has = (id: string): boolean => after.applied.includes(id) || after.unknown.includes(id);
   const list = (ids: readonly string[], applied: boolean): string =>
-    ids.filter((id) => after.applied.includes(id) === applied).join(', ') || 'none';
+    ids.filter((id) => has(id) === applied).join(', ') || 'none';
   const isMigrated = list(apply, false) === 'none' && list(revert, true) === 'none';
-  // Seeding is all that EF Core does after the last migration.
+  // Seeding is all that comes after the last migration.
   if (isMigrated && error.code === 'ef-failed') {
     return new EfcoreError(
       'seed-failed',
@@ -118,46 +106,52 @@ async function explainPartial(
       'Fix its UseSeeding or UseAsyncSeeding, then run: efcore seed --method use-seeding',
     );
   }
+  const halfDone = await explainHalfDone(session, plan, after).catch(() => null);
   const progress = [
     ...(revert.length > 0
       ? [`Rolled back: ${list(revert, false)}`, `Still applied: ${list(revert, true)}`]
       : []),
     ...(apply.length > 0 ? [`Applied: ${list(apply, true)}`, `Still pending: ${list(apply, false)}`] : []),
+    ...(halfDone?.lines ?? []),
   ];
-  const gone = after.unknown.filter((id) => /^\d{14}_/.test(id) && id > (state.applied.at(-1) ?? ''));
-  const twice =
-    gone.length > 0
-      ? ` The database has applied ${listOf(gone)}, whose files are not here. If that made the same change, restore them. For a local database you can instead write the migration with --no-apply, and run efcore reset.`
-      : '';
+  const hint = error.code === 'migration-failed' ? error.hint : FIX_AND_RERUN;
   return new EfcoreError(
     'migration-failed',
     [error.message, ...progress].join('\n'),
-    `Fix the migration or the data that it stumbles on, then run this again.${twice}`,
+    joinHints(hint, hint === FIX_AND_RERUN ? ranAsAnother(state, after) : '', halfDone?.hint ?? ''),
   );
 }
 
-/**
- * Carries a plan out, under its database's lock, and gives the ids that went in. EF Core's own "Applying migration"
- * lines are the app's logging, which its settings may silence, so these come from the history.
- */
-export async function migrate(session: Session, plan: Plan, clearLock = false): Promise<readonly string[]> {
-  const { db, state, to, apply } = plan;
-  await getPastLock(plan, clearLock);
-  try {
-    if (apply.length > 0) await db.access.prepare(state.exists);
-    await catchUp(session, plan);
-    if (needsEf(plan)) await (await session.toolchain.ef(db)).update(to);
-  } catch (error) {
-    throw await explainPartial(session, await blamingSeed(session.workspace, db.context, error), plan);
-  }
-  if (state.exists === null || to !== undefined) return apply;
-
+/** EF Core's own "Applying migration" lines are the app's logging, which its settings may silence, so the history is asked. */
+async function requireApplied(session: Session, { db, state, to, apply }: Plan): Promise<void> {
+  if (state.exists === null || to !== undefined) return;
   const { applied } = await readState(session, db);
   const missing = apply.filter((id) => !applied.includes(id));
-  if (missing.length === 0) return apply;
+  if (missing.length === 0) return;
   throw new EfcoreError(
     'migration-failed',
     `EF Core finished for ${db.context.name}, but history table ${db.historyTable?.name ?? ''} does not list ${missing.join(', ')}.`,
     'Check that those files are part of the build, and leave out --no-build if it was given.',
   );
+}
+
+/** Carries a plan out, under its database's lock, and gives the ids that went in. By default it tells only of hold-ups. */
+export async function migrate(
+  session: Session,
+  plan: Plan,
+  how: Partial<Conduct> = {},
+): Promise<readonly string[]> {
+  const conduct = {
+    settings: settingsOf(session.workspace.config),
+    detail: () => undefined,
+    notice: session.log,
+    ...how,
+  };
+  await getPastLock(plan, conduct.clearLock ?? false);
+  if (!hasWork(plan) && !plan.steps?.length) return [];
+  const { skipped, byEf } = await runPlan(session, plan, conduct).catch(async (error: unknown) => {
+    throw await explainPartial(session, await blamingSeed(session.workspace, plan.db.context, error), plan);
+  });
+  if (byEf) await requireApplied(session, plan);
+  return plan.apply.filter((id) => !skipped.includes(id));
 }

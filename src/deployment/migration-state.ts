@@ -8,6 +8,7 @@ import type { DbContext } from '../workspace/context.js';
 import { migrationsOnDisk } from '../workspace/migrations.js';
 import type { SourceMigration } from '../workspace/migrations.js';
 import type { ContextDatabase } from './context-database.js';
+import type { HistoryRead } from './database-access.js';
 import type { Session } from './session.js';
 import { squashesOf } from './squashes.js';
 
@@ -55,10 +56,12 @@ export async function readState(
   session: Session,
   db: ContextDatabase,
   insistOnApp = false,
+  /** For a database that is not at hand. */
+  history?: HistoryRead,
 ): Promise<MigrationState> {
   const [source, known] = await Promise.all([
     sourceMigrations(session, db.context),
-    db.access.history(db.historyTable),
+    history ?? db.access.history(db.historyTable),
   ]);
   const shortfall = whySourceFallsShort(db.context, source);
   const fallback = known.fallback ?? shortfall;

@@ -1,7 +1,8 @@
 /** The script that a release or hotfix branch must hold. */
+import { unique } from '../base/collections.js';
 import { CachedReader } from '../branches/cached-reader.js';
 import { ContextTimeline } from '../branches/context-timeline.js';
-import { findBranch, withGitHistory } from '../branches/git-history.js';
+import { findBranch, mainBranchesOf, withGitHistory } from '../branches/git-history.js';
 import { git, linesOf } from '../git/git.js';
 import { resolveCommit } from '../git/refs.js';
 import { digestOf } from '../workspace/cache.js';
@@ -20,13 +21,30 @@ export interface Release {
   readonly stamp: string;
 }
 
-async function lastReleaseTag(root: string, version: string): Promise<string | null> {
-  const tags = linesOf(
-    await git(root, ['-c', 'versionsort.suffix=-', 'tag', '--merged', 'HEAD', '--sort=-version:refname']),
-  );
+/** A release is tagged on main's merge commit, which develop never gets, so main's earlier tags count too. */
+async function lastReleaseTag(
+  { root, config, repository }: Workspace,
+  version: string,
+): Promise<string | null> {
+  const tagsIn = async (commit: string): Promise<string[]> =>
+    linesOf(
+      await git(root, ['-c', 'versionsort.suffix=-', 'tag', '--merged', commit, '--sort=-version:refname']),
+    );
   const numberOf = (tag: string): string | undefined =>
     /^(?:[\w/-]*[/_-])?v?(\d+(?:\.\d+)+)$/i.exec(tag)?.[1];
-  const earlier = tags.filter((tag) => numberOf(tag) !== undefined && numberOf(tag) !== version);
+  const mains = mainBranchesOf(config);
+  const tips = (await repository.refs()).branches.flatMap(({ name, commit }) =>
+    mains.includes(name) ? commit : [],
+  );
+  const onMain = (await Promise.all(unique(tips).map(tagsIn)))
+    .flat()
+    .filter(
+      (tag) =>
+        (numberOf(tag) ?? version).localeCompare(version.replace(/-.*/, ''), 'en', { numeric: true }) < 0,
+    );
+  const earlier = [...(await tagsIn('HEAD')), ...onMain].filter(
+    (tag) => numberOf(tag) !== undefined && numberOf(tag) !== version,
+  );
   return (
     earlier.sort((a, b) =>
       (numberOf(b) ?? '').localeCompare(numberOf(a) ?? '', 'en', { numeric: true }),
@@ -45,7 +63,7 @@ export async function releaseOf(
   if (![config.branches.release, config.branches.hotfix].some((prefix) => name.startsWith(prefix)))
     return null;
   const version = await versionOf(workspace, context);
-  const tag = await lastReleaseTag(root, version);
+  const tag = await lastReleaseTag(workspace, version);
   return withGitHistory(workspace, 'HEAD', async (history) => {
     const timeline = new ContextTimeline(workspace, history, context);
     const then = await timeline.stateAt(tag && (await resolveCommit(root, `refs/tags/${tag}`)));

@@ -1,13 +1,15 @@
 import { EfcoreError } from '../base/errors.js';
-import { undoing } from '../base/interrupt.js';
 import type { ResetOptions } from '../contract/options.js';
+import type { Watch } from '../database/backups.js';
 import { describeAddress } from '../database/database.js';
 import { dialectOf } from '../sql/providers.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary } from '../workspace/context.js';
-import { backUpDatabase, puttingBack } from './backups.js';
-import { confirmWithApp, withDatabaseLock } from './context-database.js';
+import { changingDatabase } from './changing-database.js';
+import { confirmWithApp } from './context-database.js';
 import type { ContextDatabase, LocatedDatabase } from './context-database.js';
+import { migrateGuarded } from './migrate-guarded.js';
+import { planFor } from './migrate.js';
 import { refuseProductionDatabase } from './production.js';
 import { databaseIn, ownConnection } from './same-connection.js';
 import { chooseSeeders } from './seeding.js';
@@ -15,9 +17,14 @@ import type { Seeder } from './seeding.js';
 import { needsYes } from './session.js';
 import type { Session } from './session.js';
 
-export function refuseUnsafe(session: Session, db: LocatedDatabase, { allowRemote }: ResetOptions): void {
+export function refuseUnsafe(
+  session: Session,
+  db: LocatedDatabase,
+  { allowRemote }: ResetOptions,
+  command: 'reset' | 'sync' = 'reset',
+): void {
   const { database } = db;
-  refuseProductionDatabase('reset', session, db);
+  refuseProductionDatabase(command, session, db);
   if (dialectOf(database.provider).systemDatabases?.test(database.name)) {
     throw new EfcoreError(
       'refused',
@@ -30,19 +37,30 @@ export function refuseUnsafe(session: Session, db: LocatedDatabase, { allowRemot
     throw new EfcoreError(
       'refused',
       `${describeAddress(database)} is not on this machine.`,
-      'If it is yours to drop, give --allow-remote.',
+      `If it is yours to ${command === 'reset' ? 'drop' : 'change'}, give --allow-remote.`,
       1,
     );
   }
 }
 
+/** Gives whether the database is still there, empty. */
+type Dropper = (watch: Watch) => Promise<boolean>;
+
+const dropping =
+  (drop: () => Promise<void>): Dropper =>
+  async (watch) => {
+    watch.destroying('Dropping the database');
+    await drop();
+    return false;
+  };
+
 /** A driver drops by name, and the host through the context. `dotnet ef` drops whatever the app picks, so that must be the one shown. */
-async function dropperOf(session: Session, db: LocatedDatabase): Promise<() => Promise<void>> {
+async function dropperOf(session: Session, db: LocatedDatabase): Promise<Dropper> {
   const { database, access, historyTable, reachesApp, answer } = db;
   const { driver } = database;
   // A database whose history cannot be read may be just the one to reset.
   const read = await access.history(historyTable).catch(() => null);
-  if (driver && (read === null || read.fallback === null)) return driver.drop;
+  if (driver && (read === null || read.fallback === null)) return driver.empty ?? dropping(driver.drop);
   // `reachesApp` overlooks a port that dotnet ef leaves out, which is too loose for a drop.
   const own = answer instanceof EfcoreError ? null : ownConnection(answer);
   const isOwn =
@@ -57,7 +75,7 @@ async function dropperOf(session: Session, db: LocatedDatabase): Promise<() => P
       1,
     );
   }
-  return async () => (await session.toolchain.ef(db)).drop();
+  return dropping(async () => (await session.toolchain.ef(db)).drop());
 }
 
 /** `dbs` are all the contexts in that database. */
@@ -95,25 +113,26 @@ export async function recreateDatabase(
     ready.push({ each: await each.ask(), applied: await (await toolchain.ef(each)).migrations() });
   const drop = await dropperOf(session, db);
 
-  const backup = await withDatabaseLock(session, db, async () => {
-    const taken = backsUp ? await backUpDatabase(session, db, 'reset') : null;
-    await undoing(
-      async () => {
-        log(`Dropping ${db.database.name}`);
-        // An app that holds its connection open would go on with the file that is gone.
-        await toolchain.stopApps();
-        await drop();
-        let exists = false;
-        for (const { each, applied } of ready) {
-          log(`Migrating ${each.context.name}`);
-          await each.access.prepare(exists);
-          // Naming the last migration keeps model changes that are in none from stopping the reset.
-          await (await toolchain.ef(each)).update(applied.at(-1) ?? '0');
-          exists = true;
-        }
-      },
-      puttingBack(db, taken),
-    );
+  const pinned = { context: db.context.qualifiedName };
+  const backup = await changingDatabase(session, db, { command: 'reset', pinned }, async (change) => {
+    const taken = backsUp ? await change.backUp('reset') : null;
+    await change.undoing(async () => {
+      log(`Dropping ${db.database.name}`);
+      // An app that holds its connection open would go on with what is gone.
+      await toolchain.stopApps();
+      let exists = await change.replacing(`Dropping ${db.database.name}`, 'half-done', drop);
+      if (exists && db.database.preparation) await db.access.runBatches(db.database.preparation(true), false);
+      for (const { each, applied } of ready) {
+        change.halfDone(`Migrating ${each.context.name}`);
+        log(`Migrating ${each.context.name}`);
+        await each.access.prepare(exists);
+        // Naming the last migration keeps model changes that are in none from stopping the reset.
+        const last = applied.at(-1);
+        if (last === undefined) await (await toolchain.ef(each)).update('0');
+        else await migrateGuarded(session, await planFor(session, each, last));
+        exists = true;
+      }
+    });
     return taken;
   });
   return {

@@ -2,23 +2,15 @@ import { contentsOf } from '../backup/files.js';
 import type { Backup } from '../backup/manifest.js';
 import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
-import { undoing } from '../base/interrupt.js';
 import type { RestoreOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
 import { dialectOf } from '../sql/providers.js';
 import type { DbContext } from '../workspace/context.js';
 import { writeAll } from '../workspace/write-files.js';
-import {
-  backUpDatabase,
-  backUpFiles,
-  migrationFilesOf,
-  puttingBack,
-  requireDriver,
-  wantsBackup,
-} from './backups.js';
-import { withLockOn } from './context-database.js';
+import { backUpFiles, migrationFilesOf, requireDriver, restoreInto, wantsBackup } from './backups.js';
+import { changingDatabase } from './changing-database.js';
 import type { ContextDatabase } from './context-database.js';
-import { databaseToRestore, ownerOf } from './find-backup.js';
+import { databasesMeant, ownerOf } from './find-backup.js';
 import { confirm } from './session.js';
 import type { Session } from './session.js';
 
@@ -27,20 +19,20 @@ async function databaseOfBackup(
   session: Session,
   { database: saved, id }: Backup,
   contexts: readonly DbContext[],
-  option: string | undefined,
+  options: RestoreOptions,
 ): Promise<ContextDatabase> {
-  for (const context of contexts.filter(
-    ({ provider }) => provider === null || provider === saved?.provider,
-  )) {
-    const db = await databaseToRestore(session, context, option);
+  const { connection: option } = options;
+  const candidates = contexts.filter(({ provider }) => provider === null || provider === saved?.provider);
+  for await (const db of databasesMeant(session, candidates, options)) {
     // A server's dump names its database, so it can move to another server and not to another name.
     const fitsGiven =
-      option !== undefined && (dialectOf(context.provider).isFile || db?.database?.name === saved?.name);
-    if (db?.database && (db.database.identity === saved?.identity || fitsGiven)) return db;
+      option !== undefined && (dialectOf(db.context.provider).isFile || db.database?.name === saved?.name);
+    if (db.database && (db.database.identity === saved?.identity || fitsGiven)) return db;
   }
+  const who = contexts.length === session.workspace.contexts.length ? 'here' : 'that was selected';
   throw new EfcoreError(
     'bad-connection',
-    `Backup ${id} is of ${saved ? describeAddress(saved) : 'no database'}, and ${option === undefined ? 'no context here connects to that' : '--connection names another'}.`,
+    `Backup ${id} is of ${saved ? describeAddress(saved) : 'no database'}, and ${option === undefined ? `no context ${who} connects to that in ${session.environment}` : '--connection names another'}.`,
     'Give its connection with --connection or --environment, or choose another backup with --id.',
   );
 }
@@ -51,27 +43,23 @@ async function restoreDatabase(
   db: ContextDatabase,
   options: RestoreOptions,
 ): Promise<Backup | null> {
-  const driver = requireDriver(db, 'Give a --connection that signs in with a password.');
+  requireDriver(db, 'Give a --connection that signs in with a password.');
   const where = db.database ? describeAddress(db.database) : '';
   await confirm(session, options.yes, `This replaces ${where} with backup ${backup.id}.`);
   await session.toolchain.stopApps();
-  // The backup itself says which database it is of.
-  return withLockOn(session, db, async () => {
-    const replaced = wantsBackup(session, options)
-      ? await backUpDatabase(session, db, 'restore').catch((error: unknown) => {
-          throw error instanceof EfcoreError
-            ? new EfcoreError(
-                error.code,
-                error.message,
-                `${error.hint} If it is damaged past saving, give --no-backup.`,
-              )
-            : error;
-        })
-      : null;
-    await undoing(
-      () => driver.restore(backup.folder, backup.database?.details ?? {}),
-      puttingBack(db, replaced),
-    );
+  return changingDatabase(session, db, { command: 'restore', pinned: { id: backup.id } }, async (change) => {
+    const backsUp = wantsBackup(session, options);
+    const replaced = backsUp ? await change.backUp('restore') : null;
+    try {
+      await change.undoing(() =>
+        change.replacing(`Restoring ${backup.id}`, 'changed', (watch) => restoreInto(db, backup, watch)),
+      );
+    } catch (error) {
+      // As the newest, it would be what the next try restores.
+      if (replaced && change.state === 'untouched') session.backups.discard(replaced);
+      if (!backsUp && change.state === 'half-done') change.leave();
+      throw error;
+    }
     return replaced;
   });
 }
@@ -119,7 +107,7 @@ export async function restoreBackup(
   return restoreDatabase(
     session,
     backup,
-    await databaseOfBackup(session, backup, contexts, options.connection),
+    await databaseOfBackup(session, backup, contexts, options),
     options,
   );
 }

@@ -9,6 +9,7 @@ import type { Binding } from '../dotnet/binding.js';
 import { codeFilesOf } from '../model/migration/catalog.js';
 import type { Operation } from '../model/migration/operations.js';
 import { historyOf } from '../model/squash-record.js';
+import { withBatches } from '../sql/batches.js';
 import { hasAnyOf } from '../sql/history-table.js';
 import { dialectOf } from '../sql/providers.js';
 import { scriptOf, splitScript, withTerminators } from '../sql/script.js';
@@ -63,6 +64,13 @@ async function computedSqlOf(
   const ef = await session.toolchain.ef(binding);
   const { differ } = ef;
   const commands: string[] = [];
+  // What was read of a migration is its Up(), so a Down() has to be asked for.
+  if (differ && to < from && dialectOf(binding.context.provider).hasBatches) {
+    const all = await ef.migrations();
+    for (const [at, id] of all.entries())
+      if (id > to && id <= from)
+        commands.push(...(await differ.stepsOf(id, true, all[at - 1] ?? 'none')).map(({ sql }) => sql));
+  }
   for (const [id, operations] of await operationsById(
     session,
     binding.context,
@@ -91,11 +99,11 @@ export async function efScript(
   const raw = rawSqlIn([...(await operationsById(session, context, /\bSql\s*\(/)).values()].flat());
   const { provider } = context;
   if (provider === null) return script;
-  return withTerminators(
-    withTerminators(script, raw, provider),
-    await computedSqlOf(session, binding, from, to),
+  const computed = await computedSqlOf(session, binding, from, to);
+  return withBatches(
+    withTerminators(withTerminators(script, raw, provider), computed, provider, true),
+    [...raw, ...computed],
     provider,
-    true,
   );
 }
 

@@ -12,10 +12,12 @@ import { textReader } from '../workspace/files.js';
 import { seedMethodsOf } from '../workspace/seed-methods.js';
 import type { SeedMethod, SeedMethodName } from '../workspace/seed-methods.js';
 import { variableOfKey } from '../workspace/settings.js';
-import { describeDatabase, located, withDatabaseLock } from './context-database.js';
+import { changingDatabase } from './changing-database.js';
+import { describeDatabase, located } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { askDatabase } from './find-database.js';
-import { hasWork, migrate, needsEf, planFor } from './migrate.js';
+import { migrateGuarded } from './migrate-guarded.js';
+import { hasWork, needsEf, planFor } from './migrate.js';
 import { readState } from './migration-state.js';
 import { oneDatabase } from './select-databases.js';
 import { positiveNumber } from './session.js';
@@ -155,24 +157,27 @@ async function runOne(
 ): Promise<string> {
   const { name, db } = seeder;
   const { workspace, toolchain, log } = session;
-  if (name === 'sql') return withDatabaseLock(session, db, () => runScript(session, seeder));
+  const seeding = <T>(work: () => Promise<T>): Promise<T> =>
+    changingDatabase(session, db, { command: 'seed', pinned: { method: name } }, (change) => {
+      change.step(`Seeding with ${seeder.description}`);
+      return work();
+    });
+  if (name === 'sql') return seeding(() => runScript(session, seeder));
   if (name === 'app') {
     const timeout = positiveNumber('--timeout', options.timeout, 600);
     const binding = bindingOfRunningApp(await db.ask());
     await toolchain.stopApps();
     const { variant } = await toolchain.build(db.context, db.context.startupProject);
-    const output = await withDatabaseLock(session, db, () =>
-      runAppWithSeed(workspace.root, binding, variant, timeout),
-    );
+    const output = await seeding(() => runAppWithSeed(workspace.root, binding, variant, timeout));
     if (options.verbose && output !== '') log(output);
     return 'the app ran with --seed and exited';
   }
   await toolchain.lock();
-  return withDatabaseLock(session, db, async () => {
+  return seeding(async () => {
     const plan = await planFor(session, db);
     if (name === 'has-data' && !hasWork(plan))
       return 'its rows come with the migrations, and none is pending';
-    const applied = await migrate(session, plan);
+    const applied = await migrateGuarded(session, plan);
     // UseSeeding runs on every update by EF Core, pending migrations or none.
     if (name === 'use-seeding' && !needsEf(plan)) await (await toolchain.ef(db)).update();
     return `updated the database, with ${plural(applied.length, 'pending migration')}`;

@@ -4,7 +4,7 @@ import type { ConnectionOptions } from '../contract/options.js';
 import { isSameContext } from '../workspace/context.js';
 import type { DbContext } from '../workspace/context.js';
 import { familyOf } from '../workspace/family.js';
-import { pickContext, selectContexts } from '../workspace/select-contexts.js';
+import { contextsNamed, pickContext, selectContexts } from '../workspace/select-contexts.js';
 import { databaseKey, settingOf } from './context-database.js';
 import type { ContextDatabase } from './context-database.js';
 import { findDatabase, usualDatabaseOf } from './find-database.js';
@@ -25,6 +25,21 @@ export async function contextsMeant(session: Session, options: ConnectionOptions
   return meant.length > 0 ? meant : contexts;
 }
 
+/** One of several contexts. Where the config's default answers in a person's place, that is said. */
+export async function pickOne(
+  { workspace, host, warnings }: Session,
+  contexts: readonly DbContext[],
+  why: string,
+): Promise<DbContext> {
+  const picked = await pickContext(workspace, contexts, why, host);
+  const { defaultContext } = workspace.config;
+  if (defaultContext !== undefined && contextsNamed([picked], defaultContext, workspace.contexts).length > 0)
+    warnings.add(
+      `${why} So only ${picked.name} is taken, as the config's defaultContext. For another, give --context.`,
+    );
+  return picked;
+}
+
 async function shareDatabase(session: Session, contexts: readonly DbContext[]): Promise<boolean> {
   const keys = new Set<string>();
   for (const context of contexts.length > 1 ? contexts : []) {
@@ -40,7 +55,6 @@ export async function contextsToChange(
   options: ConnectionOptions,
   given: string | null,
 ): Promise<DbContext[]> {
-  const { workspace, host } = session;
   const contexts = await contextsMeant(session, options);
   let why: string | undefined;
   if (uniqueBy(contexts, ({ qualifiedName }) => qualifiedName).length < contexts.length)
@@ -49,7 +63,7 @@ export async function contextsToChange(
     why = `Several contexts are called ${options.context}.`;
   else if (given !== null && !(await shareDatabase(session, contexts)))
     why = `${given} names one database for them all, and these contexts use different ones.`;
-  return why === undefined ? contexts : [await pickContext(workspace, contexts, why, host)];
+  return why === undefined ? contexts : [await pickOne(session, contexts, why)];
 }
 
 /** The databases of {@link contextsToChange}, each got by `find`. */
@@ -70,16 +84,15 @@ export async function selectDatabases(
 
 /** One of them, for a command that works on a single database. */
 export async function oneDatabase(
-  { workspace, host }: Session,
+  session: Session,
   dbs: readonly ContextDatabase[],
 ): Promise<ContextDatabase> {
   const [first, second] = uniqueBy(dbs, databaseKey);
   if (first && !second) return first;
-  const picked = await pickContext(
-    workspace,
+  const picked = await pickOne(
+    session,
     dbs.map(({ context }) => context),
     'These contexts use different databases.',
-    host,
   );
   return dbs.reduce((found, db) => (isSameContext(db.context, picked) ? db : found));
 }

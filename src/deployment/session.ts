@@ -1,10 +1,13 @@
 import { resolve } from 'node:path';
 import { BackupStore } from '../backup/store.js';
+import { unique } from '../base/collections.js';
 import { EfcoreError } from '../base/errors.js';
 import type { Host } from '../contract/host.js';
-import type { ConnectionOptions } from '../contract/options.js';
+import type { ConnectionOptions, RestoreOptions } from '../contract/options.js';
 import { Toolchain } from '../dotnet/toolchain.js';
-import { environmentOf } from '../workspace/connection.js';
+import { chooseEnvironment } from '../workspace/environments.js';
+import { DatabaseJournal } from '../workspace/database-journal.js';
+import { Journal } from '../workspace/journal.js';
 import { killedRewrite, unfinished } from '../workspace/killed-rewrite.js';
 import { locate } from '../workspace/location.js';
 import { openWorkspace } from '../workspace/workspace.js';
@@ -23,8 +26,49 @@ export interface Session {
   readonly warnings: Set<string>;
 }
 
-export function backupStoreOf({ root, home, config: { backup } }: Workspace): BackupStore {
-  return new BackupStore(resolve(root, home, backup.location.replaceAll('\\', '/')), backup.retentionDays);
+export function backupStoreOf(workspace: Workspace): BackupStore {
+  const { root, home, config } = workspace;
+  const location = resolve(root, home, config.backup.location.replaceAll('\\', '/'));
+  return new BackupStore(location, config.backup.retentionDays, () => namedByJournals(workspace));
+}
+
+/** The backups that `recover` needs. Null when a journal cannot be read, and so may name any. */
+function namedByJournals(workspace: Workspace): string[] | null {
+  const { journals, problems } = DatabaseJournal.list(workspace);
+  const restoring = journals.flatMap(({ record }) => (JSON.parse(record.options) as RestoreOptions).id ?? []);
+  return problems.length > 0
+    ? null
+    : [
+        ...journals.flatMap(({ record }) => record.backup ?? []),
+        ...restoring,
+        ...(Journal.find(workspace)?.record.databases ?? []),
+      ];
+}
+
+/** A variable that is not set leaves an option empty, which must not come to mean its default. */
+function refuseEmpty(options: object): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (typeof value !== 'string' || value.trim() !== '' || /^(appArg|description)$/.test(name)) continue;
+    throw new EfcoreError(
+      'bad-option',
+      `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} is empty.`,
+      name === 'connection'
+        ? "Give a connection string, or leave the option out to use the app's own."
+        : 'Give it a value, or leave the option out.',
+    );
+  }
+}
+
+/** The one to report: that of the contexts where they agree on one, since the config may name it. */
+function environmentIn({ contexts }: Workspace, options: ConnectionOptions): string {
+  const usual = chooseEnvironment(options, { args: [], env: {} }, process.env).name;
+  try {
+    const names = unique(contexts.map(({ launch }) => chooseEnvironment(options, launch, process.env).name));
+    return names.length === 1 ? (names[0] ?? usual) : usual;
+  } catch {
+    // It is reported if that context is used.
+    return usual;
+  }
 }
 
 export async function withSession<T extends object>(
@@ -34,13 +78,7 @@ export async function withSession<T extends object>(
   /** For the commands that only look, or that mend what a killed rewrite left. */
   { evenIfUnfinished = false } = {},
 ): Promise<T & { warnings: string[] }> {
-  if (options.connection?.trim() === '') {
-    throw new EfcoreError(
-      'bad-option',
-      '--connection is empty.',
-      "Give a connection string, or leave the option out to use the app's own.",
-    );
-  }
+  refuseEmpty(options);
   const killed = evenIfUnfinished ? null : killedRewrite(locate(host.cwd ?? process.cwd()));
   if (killed) throw unfinished(killed);
   const workspace = await openWorkspace(host.cwd ?? process.cwd());
@@ -55,7 +93,7 @@ export async function withSession<T extends object>(
     host,
     options,
     log,
-    environment: environmentOf(options.environment, process.env),
+    environment: environmentIn(workspace, options),
     toolchain: Toolchain.of(workspace, options, log, (warning) => warnings.add(warning)),
     backups: backupStoreOf(workspace),
     warnings,

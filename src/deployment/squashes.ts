@@ -25,3 +25,12 @@ export function squashesOf(
     }),
   );
 }
+
+const leftDefaultsOf = ({ leftDefaults, inner }: Squash): string[] => [
+  ...leftDefaults,
+  ...inner.flatMap(leftDefaultsOf),
+];
+
+/** The columns that have a default in databases from before a squash, and none in new ones. */
+export const leftDefaultsIn = (session: Pick<Session, 'workspace'>, context: DbContext): string[] =>
+  squashesOf(session, context).flatMap(leftDefaultsOf);

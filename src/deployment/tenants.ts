@@ -11,20 +11,23 @@ import { parseTenants, shardOf } from '../workspace/tenants.js';
 import type { Tenant } from '../workspace/tenants.js';
 import { Deployment } from './deployment.js';
 import type { ContextDeployment } from './deployment.js';
-import type { Plan } from './migrate.js';
+import { hasWork } from './plan.js';
+import type { Plan } from './plan.js';
 import { positiveNumber } from './session.js';
 import type { Session } from './session.js';
 
 export interface TenantDeployment {
   readonly name: string;
   readonly ok: boolean;
+  /** False for one that was left alone because a canary failed. It is then not `ok`, and has no `error`. */
+  readonly tried: boolean;
   /** The contexts that were done, also when a later one failed. */
   readonly contexts: readonly ContextDeployment[];
   readonly error: { readonly code: ErrorCode; readonly message: string; readonly hint: string } | null;
 }
 
 /** These are no tenant's fault, and would be the same for every one. */
-const FATAL: readonly ErrorCode[] = [
+export const FATAL: readonly ErrorCode[] = [
   'missing-sdk',
   'missing-design-package',
   'build-failed',
@@ -34,7 +37,23 @@ const FATAL: readonly ErrorCode[] = [
   'cancelled',
 ];
 
-export function readTenants({ host }: Session, file: string, shard: string | undefined): Tenant[] {
+export function checkTenantOptions({
+  tenants: file,
+  connection,
+  shard,
+}: Pick<DeployOptions, 'tenants' | 'connection' | 'shard'>): void {
+  if (file !== undefined && connection !== undefined) {
+    throw new EfcoreError(
+      'bad-option',
+      '--tenants and --connection both say where to deploy.',
+      'Give one of them.',
+    );
+  }
+  if (file === undefined && shard !== undefined)
+    throw new EfcoreError('bad-option', '--shard splits a list of tenants.', 'Give --tenants too.');
+}
+
+export function readTenants({ host, warnings }: Session, file: string, shard: string | undefined): Tenant[] {
   const bytes = readBytes(resolve(host.cwd ?? process.cwd(), file), file);
   if (!bytes)
     throw unreadable(
@@ -43,11 +62,16 @@ export function readTenants({ host }: Session, file: string, shard: string | und
       'there is no such file.',
       'Give --tenants a JSON or CSV list of names and connection strings.',
     );
-  const tenants = parseTenants(decode(bytes).text, file);
-  return shard === undefined ? tenants : shardOf(tenants, shard);
+  const tenants = parseTenants(decode(bytes).text, file, (warning) => warnings.add(warning));
+  const share = shard === undefined ? tenants : shardOf(tenants, shard);
+  if (share.length === 0)
+    warnings.add(
+      `Shard ${shard ?? ''} is empty, since ${file} lists only ${plural(tenants.length, 'tenant')}.`,
+    );
+  return share;
 }
 
-function connectionOf({ name, connection, variable }: Tenant): string {
+export function connectionOf({ name, connection, variable }: Tenant): string {
   const value = connection ?? process.env[variable ?? ''];
   if (value?.trim()) return value;
   throw new EfcoreError(
@@ -62,6 +86,7 @@ interface Run {
   readonly plans: Plan[];
   readonly done: ContextDeployment[];
   error: EfcoreError | null;
+  tried: boolean;
 }
 
 /**
@@ -108,7 +133,8 @@ export async function deployToTenants(
     { length: count - 1 },
     () => new Deployment({ ...session, toolchain: session.toolchain.lane() }, options, log),
   );
-  const runs = tenants.map((tenant): Run => ({ tenant, plans: [], done: [], error: null }));
+  const runs = tenants.map((tenant): Run => ({ tenant, plans: [], done: [], error: null, tried: false }));
+  const canaries = options.canary === undefined ? runs.length : positiveNumber('--canary', options.canary, 1);
 
   const plan = async ({ tenant, plans }: Run, lane: Deployment): Promise<void> => {
     const connection = givenConnection(connectionOf(tenant), `tenant ${tenant.name}`);
@@ -124,27 +150,44 @@ export async function deployToTenants(
   // A rollback is confirmed once, for them all. Otherwise a tenant is deployed while the app still has it open.
   const mayRollBack = options.to !== undefined;
   session.log(`${mayRollBack ? 'Reading the history of' : 'Deploying to'} ${plural(runs.length, 'tenant')}`);
+  const lanes = [first, ...others];
   if (mayRollBack) {
-    await inLanes([first, ...others], runs, plan);
+    await inLanes(lanes, runs, plan);
     await first.prepare(runs.flatMap(({ plans, error }) => (error ? [] : plans)));
   }
   let finished = 0;
-  await inLanes(
-    [first, ...others],
-    runs,
-    async (run, lane) => {
-      if (!mayRollBack) {
-        await plan(run, lane);
-        await lane.prepare(run.plans);
-      }
-      for (const planned of run.plans) run.done.push(await lane.carryOut(planned));
-    },
-    ({ tenant, error }) =>
-      session.log(`[${++finished}/${runs.length}] ${tenant.name}: ${error ? 'failed' : 'done'}`),
-  );
-  return runs.map(({ tenant: { name }, done, error }) => ({
+  const deployTo = (some: readonly Run[]): Promise<void> =>
+    inLanes(
+      lanes,
+      some,
+      async (run, lane) => {
+        if (!mayRollBack) {
+          await plan(run, lane);
+          await lane.prepare(run.plans);
+        }
+        await lane.examineAhead(run.plans);
+        const notice = (line: string): void => session.log(`${run.tenant.name}: ${line.trim()}`);
+        for (const planned of run.plans) run.done.push(await lane.carryOut(planned, notice));
+      },
+      (run) => {
+        run.tried = true;
+        session.log(`[${++finished}/${runs.length}] ${run.tenant.name}: ${run.error ? 'failed' : 'done'}`);
+      },
+    );
+  // A tenant with nothing to do proves nothing, so the next one takes its place. A failure counts.
+  const proves = ({ plans, error }: Run): boolean => error !== null || plans.some(hasWork);
+  let next = 0;
+  const hasFailed = (): boolean => runs.slice(0, next).some(({ error }) => error);
+  for (let wanted = canaries; wanted > 0 && next < runs.length && !hasFailed();) {
+    const some = runs.slice(next, (next += wanted));
+    await deployTo(some);
+    wanted -= some.filter(proves).length;
+  }
+  if (!hasFailed()) await deployTo(runs.slice(next));
+  return runs.map(({ tenant: { name }, done, error, tried }) => ({
     name,
-    ok: error === null,
+    ok: tried && error === null,
+    tried: tried || error !== null,
     contexts: done,
     error: error && { code: error.code, message: error.message, hint: error.hint },
   }));

@@ -30,7 +30,7 @@ function asSetting(root: string, { key, value, file, source }: AppSetting, setup
 
 /** The settings that hold the connection which the app says it has, the likeliest first and one for each key. */
 export function traceConnection(root: string, answer: AppAnswer, setup: AppSetup): Setting[] {
-  const { settings, overrides, folder, binding } = setup;
+  const { settings, personal, overrides, folder, binding } = setup;
   // Where the app's own configuration cannot be seen, it has most likely read the usual files.
   const candidates =
     answer.files.length + answer.settings.length > 0
@@ -38,7 +38,7 @@ export function traceConnection(root: string, answer: AppAnswer, setup: AppSetup
           ...answer.settings.map((found) => asSetting(root, found, setup)),
           ...settings.filter(({ layer }) => layer === 'variable'),
         ]
-      : [...overrides, ...settings];
+      : [...overrides, ...settings, ...personal];
   const scored = candidates.map((setting) => ({ setting, score: likeness(setting.value, answer, folder) }));
   const top = best(scored, ({ score }) => score)?.score ?? 0;
   const isExpected = ({ key }: Setting): number => Number(sameText(key, binding.context.connectionKey));

@@ -9,6 +9,7 @@ import { skippedBy } from '../branches/skipped-migrations.js';
 import type { ScriptOptions } from '../contract/options.js';
 import type { ToolEf } from '../dotnet/tool-ef.js';
 import { dialectOf } from '../sql/providers.js';
+import { scriptOf } from '../sql/script.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { readBytes } from '../workspace/files.js';
@@ -17,11 +18,14 @@ import { writeAll } from '../workspace/write-files.js';
 import { backUpFiles } from './backups.js';
 import { rangesOf } from './dry-run.js';
 import { askApp } from './ask-app.js';
+import { guardScript } from './hazards/guard-script.js';
+import { describeHazard, unaverted } from './hazards/hazard.js';
+import type { Hazard } from './hazards/hazard.js';
 import { resolveMigration, sourceMigrations } from './migration-state.js';
 import { releaseOf } from './release.js';
 import type { Release } from './release.js';
 import { scriptPath } from './script-files.js';
-import { scriptFor, squashHolding } from './scripts.js';
+import { scriptFor, squashHolding, statementsById } from './scripts.js';
 import type { Session } from './session.js';
 import { squashesOf } from './squashes.js';
 
@@ -32,6 +36,23 @@ export interface ContextScript extends ContextSummary {
   readonly migrations: readonly string[];
   /** Older migrations that a database at `from` may lack, and which the range leaves out. */
   readonly skipped: readonly string[];
+  /** What it would do that its migrations do not say. The file starts with these. */
+  readonly hazards: readonly Hazard[];
+}
+
+/** A bundle runs EF Core's own SQL. */
+function inBundle(hazard: Hazard): Hazard {
+  const fix = 'A bundle cannot avert that. Use a script or efcore deploy.';
+  return hazard.outcome === 'averted' ? { ...unaverted(hazard), fix } : hazard;
+}
+
+function noticeOf(hazards: readonly Hazard[]): string {
+  const lines = hazards.map((hazard) =>
+    hazard.outcome === 'averted'
+      ? `Amended: ${describeHazard(hazard)}`
+      : `WARNING: ${describeHazard(hazard)} ${hazard.fix}`,
+  );
+  return lines.map((line) => `-- ${line.replace(/\s+/g, ' ')}\n`).join('');
 }
 
 function bundleOf(ef: ToolEf): Promise<Buffer> {
@@ -131,7 +152,17 @@ export async function writeContextScript(
       `${title} has no idempotent scripts, because its SQL has no conditions. The plain script runs once, on a database that is at the script's start.`,
     );
   }
+  const rows = release?.released ?? known.slice(0, known.indexOf(from) + 1);
+  const guarded = await guardScript(session, binding, { rows, apply: start <= end ? migrations : [], known });
+  const hazards = guarded.hazards.map((hazard) => (options.bundle ? inBundle(hazard) : hazard));
+  for (const hazard of hazards) warnings.add(`${context.name}: ${describeHazard(hazard)} ${hazard.fix}`);
   const sql = async (): Promise<string> => {
+    if (guarded.sql !== null && context.provider !== null) {
+      const first = from === '0' && rows.length === 0 ? all.slice(0, 1) : [];
+      return (
+        scriptOf((await statementsById(session, binding, '0', first)).header, context.provider) + guarded.sql
+      );
+    }
     const again = migrations.filter((id) => release?.released.includes(id));
     // A plain script must not run again what the last release had, although a new migration sorts before that.
     if (!release || idempotent || again.length === 0)
@@ -143,7 +174,7 @@ export async function writeContextScript(
   };
   const content = options.bundle
     ? await bundleOf(await toolchain.tool(binding))
-    : Buffer.from((release ? `${release.stamp}\n` : '') + (await sql()));
+    : Buffer.from((release ? `${release.stamp}\n` : '') + noticeOf(hazards) + (await sql()));
   const file = await fileFor(session, context, options, isRange ? `${from}-to-${to}` : null);
 
   const existing = readBytes(resolve(root, file), file);
@@ -164,5 +195,6 @@ export async function writeContextScript(
     kind: options.bundle ? 'bundle' : idempotent ? 'idempotent' : 'plain',
     migrations,
     skipped,
+    hazards,
   };
 }

@@ -10,15 +10,18 @@ import { conflictsRefusal, lintRefusal, verifyRefusal } from '../report/refusals
 import type { Documents } from './formats.js';
 import {
   backup,
+  baseline,
   deploy,
   lint,
   migration,
+  preflight,
   rebaseSnapshot,
   recover,
   reset,
   script,
   seed,
   squash,
+  sync,
   verify,
 } from './with-recovery.js';
 
@@ -110,6 +113,20 @@ export const COMMANDS: {
       refusal: verifyRefusal(result),
     };
   },
+  async baseline(options, host) {
+    const result = await baseline(options, host);
+    const { baselineRefusal, writeBaseline } = await import('../report/baseline.js');
+    return {
+      result,
+      write: (page) => writeBaseline(page, result, options),
+      refusal: baselineRefusal(result),
+    };
+  },
+  async sync(options, host) {
+    const result = await sync(options, host);
+    const { writeSync } = await import('../report/sync.js');
+    return { result, write: (page) => writeSync(page, result, options) };
+  },
   async squash(options, host) {
     const result = await squash(options, host);
     const { writeSquash } = await import('../report/releases.js');
@@ -129,15 +146,21 @@ export const COMMANDS: {
       refusal: conflictedRefusal(result.merged ? [] : [result.file]),
     };
   },
+  async preflight(options, host) {
+    const result = await preflight(options, host);
+    const { preflightRefusal, writePreflight } = await import('../report/preflight.js');
+    return { result, write: (page) => writePreflight(page, result), refusal: preflightRefusal(result) };
+  },
   async deploy(options, host) {
     const result = await deploy(options, host);
     const { writeDeploy } = await import('../report/deploy.js');
-    const failed = result.tenants?.filter(({ ok }) => !ok).length ?? 0;
+    const failed = result.tenants?.filter(({ error }) => error).length ?? 0;
+    const untried = result.tenants?.filter(({ tried }) => !tried).length ?? 0;
     const refusal =
       failed > 0
         ? new EfcoreError(
             'tenants-failed',
-            `${plural(failed, 'tenant')} failed.`,
+            `${plural(failed, 'tenant')} failed${untried > 0 ? `, so ${untried} more ${untried === 1 ? 'was' : 'were'} not tried` : ''}.`,
             'Put right what each one names, then run this again.',
           )
         : undefined;

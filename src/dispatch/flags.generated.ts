@@ -308,6 +308,45 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         value: 'count',
       },
       {
+        name: 'asWritten',
+        description:
+          'Run this migration exactly as EF Core writes it, whatever it would lose or repeat. It repeats.',
+        value: 'migration',
+        repeats: true,
+      },
+      {
+        name: 'canary',
+        description: 'Deploy to this many tenants first, and leave the rest alone if one of them fails.',
+        value: 'count',
+      },
+      {
+        name: 'commandTimeout',
+        description: 'Stop a statement that runs for longer. By default, and with 0, there is no limit.',
+        value: 'seconds',
+      },
+      {
+        name: 'lockTimeout',
+        description:
+          'How long a statement waits for a lock before it gives way to other queries. By default 3, and with 0 for ever.',
+        value: 'seconds',
+      },
+      {
+        name: 'retries',
+        description: 'How often a statement that gave way is tried again, where that is safe. By default 10.',
+        value: 'count',
+      },
+      {
+        name: 'resumeAt',
+        description:
+          'Go on with a half-done migration at this statement, where efcore cannot tell by itself.',
+        value: 'number',
+      },
+      {
+        name: 'preflight',
+        description: 'Do not look first for rows that a migration would fail on.',
+        negated: true,
+      },
+      {
         name: 'clearLock',
         description: 'Delete the SQLite migration lock that a killed update left behind.',
       },
@@ -371,6 +410,84 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
         choices: ['text', 'json', 'markdown', 'sarif', 'html'],
       },
       { name: 'output', description: 'Write the result to this file.', value: 'file' },
+    ],
+  },
+  preflight: {
+    description:
+      'Count the rows that the pending migrations would fail on, lose, change or lock. It changes nothing.',
+    arguments: [],
+    flags: [
+      {
+        name: 'running',
+        description: 'Also say what the code at this branch, tag or commit would break on.',
+        value: 'ref',
+      },
+      {
+        name: 'to',
+        description: 'Check a deploy that stops at this migration, or goes down to it.',
+        value: 'migration',
+      },
+      { name: 'tenants', description: 'Check each database in this JSON or CSV list.', value: 'file' },
+      { name: 'shard', description: 'Take only this share of the tenants, such as `2/4`.', value: 'i/n' },
+      { name: 'yes', description: 'Has no effect, since nothing needs confirming.' },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
     ],
   },
   seed: {
@@ -1042,6 +1159,167 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
       { name: 'verbose', description: 'Show more detail.' },
     ],
   },
+  baseline: {
+    description:
+      'Adopt an existing database: write its history rows if its schema is what the migrations give, or else exit 1.',
+    arguments: [],
+    flags: [
+      {
+        name: 'to',
+        description:
+          'The last migration that the database has: an id, a name or a timestamp. By default the newest.',
+        value: 'migration',
+      },
+      { name: 'dryRun', description: 'Compare, and write nothing.' },
+      {
+        name: 'yes',
+        description: 'Accepted for scripts that pass it to every command. It asks for no confirmation.',
+      },
+      {
+        name: 'scratch',
+        description:
+          "A connection to the server for throw-away databases. By default that of the context's own.",
+        value: 'string',
+      },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
+  sync: {
+    description:
+      "Bring a development database to this branch: roll back other branches' migrations, and apply this one's.",
+    arguments: [],
+    flags: [
+      {
+        name: 'dryRun',
+        description:
+          'Show what would be rolled back, applied and lost, and change nothing. With `--verbose`, the SQL too.',
+      },
+      {
+        name: 'scratch',
+        description:
+          "A connection to the server for throw-away databases. By default that of the context's own.",
+        value: 'string',
+      },
+      {
+        name: 'connection',
+        description:
+          'The connection string. Nx prints its options, so give one with a password as `ConnectionStrings__<Name>`.',
+        value: 'string',
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      {
+        name: 'framework',
+        description: 'The target framework to build. By default the newest that runs here.',
+        value: 'name',
+      },
+      {
+        name: 'configuration',
+        description:
+          'The build configuration. Nx keeps `--configuration` for itself, so use `--build-configuration` there.',
+        value: 'name',
+        alias: 'buildConfiguration',
+      },
+      {
+        name: 'build',
+        description:
+          'Use the app as it was last built. Migrations that the command itself writes are still built.',
+        negated: true,
+      },
+      {
+        name: 'appArg',
+        description:
+          'An argument for the app or its design-time factory. It repeats, and the bin also takes all that follows `--`.',
+        value: 'text',
+        repeats: true,
+      },
+      { name: 'allowRemote', description: 'Allow a change to a database that is not on this machine.' },
+      { name: 'yes', description: 'Go ahead without asking.' },
+      { name: 'backup', description: 'Take no backup of what is destroyed.', negated: true },
+      { name: 'json', description: 'Print one JSON document. Short for `--format json`.' },
+      {
+        name: 'format',
+        description:
+          'How to print the result. `markdown` and `sarif` are for scan, conflicts, lint and verify, and `html` for scan.',
+        value: 'format',
+        choices: ['text', 'json', 'markdown', 'sarif', 'html'],
+      },
+      { name: 'output', description: 'Write the result to this file.', value: 'file' },
+      { name: 'verbose', description: 'Show more detail.' },
+    ],
+  },
   squash: {
     description: "Replace a context's migrations with one that is proved to make the same database.",
     arguments: [],
@@ -1145,11 +1423,33 @@ export const FLAGS: Readonly<Record<CommandName, CommandFlags>> = {
     ],
   },
   recover: {
-    description: 'Undo or finish a rewrite of migrations that was killed.',
+    description: 'Undo or finish a command that was killed while it changed migrations or a database.',
     arguments: [],
     flags: [
       { name: 'undo', description: 'Put the files, the index and the database back.' },
-      { name: 'finish', description: 'Put them back, then run the command again.' },
+      {
+        name: 'finish',
+        description:
+          'Put them back, then run the command again. `deploy`, `seed` and `baseline` go on from where they were.',
+      },
+      { name: 'keep', description: 'Leave the database as it is now, and forget the command.' },
+      {
+        name: 'context',
+        description: 'Only this context: a class name, a qualified name or a short type.',
+        value: 'name',
+      },
+      {
+        name: 'project',
+        description: 'Only the contexts of this project: a name or a folder.',
+        value: 'name',
+        binOnly: true,
+      },
+      {
+        name: 'environment',
+        description:
+          'The .NET environment. By default `ASPNETCORE_ENVIRONMENT`, `DOTNET_ENVIRONMENT` or `Development`.',
+        value: 'name',
+      },
       {
         name: 'connection',
         description:

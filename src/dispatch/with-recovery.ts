@@ -2,25 +2,32 @@
  * The commands that refuse to work on what a killed rewrite has left, as users call them: where the host can ask,
  * that rewrite is undone or finished first. Each loads its code when it is run.
  */
+import { EfcoreError } from '../base/errors.js';
 import type { BackupResult } from '../commands/backup.js';
+import type { BaselineResult } from '../commands/baseline.js';
 import type { DeployResult } from '../commands/deploy.js';
+import type { PreflightResult } from '../commands/preflight.js';
 import type { RecoverResult, RunAgain } from '../commands/recover.js';
 import type { ResetResult } from '../commands/reset.js';
 import type { ScriptResult } from '../commands/script.js';
 import type { SeedResult } from '../commands/seed.js';
+import type { SyncResult } from '../commands/sync.js';
 import type { VerifyResult } from '../commands/verify.js';
 import type { Host } from '../contract/host.js';
 import type {
   BackupOptions,
+  BaselineOptions,
   DeployOptions,
   LintOptions,
   MigrationOptions,
+  PreflightOptions,
   RebaseSnapshotOptions,
   RecoverOptions,
   ResetOptions,
   ScriptOptions,
   SeedOptions,
   SquashOptions,
+  SyncOptions,
   VerifyOptions,
 } from '../contract/options.js';
 import type { LintResult } from '../lint/lint-workspace.js';
@@ -30,10 +37,37 @@ import type { SquashResult } from '../rewrite/squash/squash-migrations.js';
 import { killedRewrite } from '../workspace/killed-rewrite.js';
 import { locate } from '../workspace/location.js';
 
-const runAgain: RunAgain = (command, options, host) =>
-  ({ migration, 'rebase-snapshot': rebaseSnapshot, squash, lint })[command](options, host);
+type Command = (options: object, host: Host) => ReturnType<RunAgain>;
 
-/** Undoes a rewrite that was killed. To finish it, it then runs that command again. */
+const runAgain: RunAgain = (name, options, host) => {
+  const commands: Partial<Record<typeof name, Command>> = {
+    migration,
+    'rebase-snapshot': rebaseSnapshot,
+    squash,
+    lint,
+    deploy: deployToAll,
+    reset,
+    restore: async (...args) => (await import('../commands/restore.js')).restore(...args),
+    seed,
+    baseline,
+    sync,
+  };
+  const command = commands[name];
+  if (!command) throw new Error(`${name} is not in the table of commands that recover can finish.`);
+  return command(options, host);
+};
+
+/** `deploy` reports a tenant that failed, and does not throw. */
+async function deployToAll(options: DeployOptions, host: Host): Promise<DeployResult> {
+  const result = await deploy(options, host);
+  const failed = (result.tenants ?? []).flatMap(({ name, error }) =>
+    error ? `${name}: ${error.message}` : [],
+  );
+  if (failed.length === 0) return result;
+  throw new EfcoreError('tenants-failed', failed.join('\n'), 'Put right what they name, then deploy again.');
+}
+
+/** Undoes a command that was killed, has it run to its end, or leaves its database as it is. */
 export async function recover(options: RecoverOptions = {}, host: Host = {}): Promise<RecoverResult> {
   return (await import('../commands/recover.js')).recover(options, host, runAgain);
 }
@@ -46,6 +80,24 @@ async function offerRecovery(host: Host): Promise<void> {
 export async function deploy(options: DeployOptions = {}, host: Host = {}): Promise<DeployResult> {
   await offerRecovery(host);
   return (await import('../commands/deploy.js')).deploy(options, host);
+}
+
+/** Writes the history of an existing database, if its schema is what the migrations give. */
+export async function baseline(options: BaselineOptions = {}, host: Host = {}): Promise<BaselineResult> {
+  await offerRecovery(host);
+  return (await import('../commands/baseline.js')).baseline(options, host);
+}
+
+/** Brings a database that is not Production to this branch, and keeps every row that it can. */
+export async function sync(options: SyncOptions = {}, host: Host = {}): Promise<SyncResult> {
+  await offerRecovery(host);
+  return (await import('../commands/sync.js')).sync(options, host);
+}
+
+/** Counts the rows that each pending migration would fail on, lose, change or lock. It changes nothing. */
+export async function preflight(options: PreflightOptions = {}, host: Host = {}): Promise<PreflightResult> {
+  await offerRecovery(host);
+  return (await import('../commands/preflight.js')).preflight(options, host);
 }
 
 /** Seeds a database that is not Production. */

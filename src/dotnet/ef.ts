@@ -1,5 +1,21 @@
 import type { TableName } from '../sql/names.js';
-import type { AppSetting, Between, ModelName, Place, Sides, SqlStep } from './host-protocol.js';
+import type {
+  AppSetting,
+  Between,
+  BuiltMethods,
+  BuiltMigration,
+  BuiltPair,
+  BuiltPart,
+  ContextRequests,
+  LockScope,
+  ModelName,
+  Move,
+  Patience,
+  Place,
+  Sides,
+  SqlStep,
+  WantedMigration,
+} from './host-protocol.js';
 
 /** What the app says of a context. */
 export interface AppAnswer {
@@ -35,6 +51,13 @@ export interface AppSql {
   readonly create: () => Promise<unknown>;
   readonly execute: (batches: readonly string[], transaction: boolean) => Promise<unknown>;
   readonly count: (sql: string) => Promise<number>;
+  /** The rows of each query. The statements in `before` run first, on the same connection. */
+  readonly select: (
+    queries: readonly string[],
+    before: readonly string[],
+    /** On SQL Server, in `master`. */
+    onServer?: boolean,
+  ) => Promise<Record<string, unknown>[][]>;
 }
 
 /** The commands of one migration. */
@@ -48,11 +71,32 @@ export interface Differ {
   write(between: Between, name: string, namespace: string | null): Promise<string>;
   /** `only` picks operations by their place. */
   stepsBetween(between: Between, down: boolean, only?: readonly number[]): Promise<Steps>;
-  /** With its row in the history table. `model` is the one that it leads to. */
-  stepsOf(migration: string, down: boolean, model: ModelName): Promise<Steps>;
+  /** With its row in the history table. `model` is the one that it leads to, and `without` the places of operations to leave out. */
+  stepsOf(migration: string, down: boolean, model: ModelName, without?: readonly number[]): Promise<Steps>;
   stepsForHistory(): Promise<Steps>;
+  /** These four also take migrations from another build. Null when the build has no such migration. */
+  readBuilt(migration: BuiltMigration): Promise<BuiltMethods | null>;
+  /** With its row in the history table. */
+  stepsOfBuilt(part: BuiltPart): Promise<Steps>;
+  differences(pair: BuiltPair): Promise<string[]>;
+  stepsOfDifferences(pair: BuiltPair, only: readonly number[]): Promise<Steps>;
   /** Gives what the database said when it refused a step. The app's seeding does not run. */
   run(migrations: readonly Steps[]): Promise<string | null>;
+}
+
+/** The context's migrator, taken apart, so that its commands can be seen first and then run one by one. */
+export interface Migrator {
+  /** `ownService` is a class of the app's that only {@link Ef.update} would go through. */
+  facts(): Promise<{ readonly ownService: string | null; readonly seeds: boolean }>;
+  steps(migrations: readonly WantedMigration[]): Promise<Steps[]>;
+  /** Throws what an update with no target would refuse, such as pending model changes. */
+  validate(): Promise<unknown>;
+  /** Creates the database where there is none, and keeps a connection to it until `release`. */
+  hold(): Promise<LockScope>;
+  move(move: Move, patience: Patience): Promise<ContextRequests['move'][1]>;
+  release(): Promise<unknown>;
+  /** Hides the passwords that the app knows. */
+  redact(text: string): Promise<string>;
 }
 
 /** EF Core for one context and one database, through the design-time host or `dotnet ef`. */
@@ -72,11 +116,15 @@ export interface Ef {
     name: string,
     folder: string | null,
   ): Promise<[code: string, designer: string, snapshot: string]>;
-  /** With no target, EF Core 9 and later refuse a model that has changes in no migration. */
-  update(target?: string): Promise<void>;
+  /**
+   * With no target, EF Core 9 and later refuse a model that has changes in no migration. `limit` is the seconds that
+   * a statement may take, and by default there is none.
+   */
+  update(target?: string, limit?: number): Promise<void>;
   /** `dotnet ef` drops the app's own database, whatever the binding's connection. */
   drop(): Promise<void>;
-  /** Both are null with `dotnet ef`. */
+  /** These are null with `dotnet ef`. */
+  readonly migrator: Migrator | null;
   readonly sql: AppSql | null;
   readonly differ: Differ | null;
 }

@@ -7,6 +7,8 @@ export interface AppSetting {
   /** The file that gives it, and the class of its configuration provider. */
   readonly file: string | null;
   readonly source: string | null;
+  /** The files of the sources whose values it hides, the strongest first. Null stands for one that is no file. */
+  readonly below?: readonly (string | null)[];
 }
 
 /** Where a connection leads, in its provider's words. */
@@ -25,6 +27,8 @@ export interface Facts {
   readonly migrationsAssembly: string;
   /** Whether its constructor was ended where it would have changed the database. */
   readonly constructorStopped: boolean;
+  /** Its own migrator or command executor, as `IMigrator, ShopMigrator`. */
+  readonly ownService: string | null;
   /** Whether it has `UseSeeding`, and `UseAsyncSeeding`. */
   readonly seeds: boolean;
   readonly seedsAsync: boolean;
@@ -75,6 +79,79 @@ export interface SqlStep {
   readonly suppressTransaction: boolean;
 }
 
+/** A migration, and for one that is rolled back the migration whose model it leads to. */
+export interface WantedMigration {
+  readonly id: string;
+  readonly down: boolean;
+  readonly previous: string | null;
+}
+
+/** What ends EF Core's migration lock. Null before EF Core 9, which has none. */
+export type LockScope = 'Transaction' | 'Connection' | 'Explicit' | null;
+
+/** What a held connection can be told to do. */
+export type Move =
+  | { readonly move: 'begin' | 'commit' | 'rollback' | 'lock' | 'unlock' }
+  | { readonly move: 'createHistory' | 'applied' | 'reloadTypes' }
+  /** A `step` is a migration's, and goes through the app's interceptors. `own` gives the first value. */
+  | { readonly move: 'step' | 'own'; readonly sql: string }
+  /** Switches SQLite's foreign keys, which its PRAGMA cannot do inside a transaction. Gives whether it could. */
+  | { readonly move: 'enforceKeys'; readonly on: boolean }
+  | { readonly move: 'seed'; readonly changed: boolean };
+
+/** In whole seconds, with 0 for no limit. */
+export interface Patience {
+  readonly limit: number;
+  /** How long SQLite waits for another connection. Null for a server, which is told in SQL. */
+  readonly wait: number | null;
+}
+
+/** What the database said to a move. */
+export interface Refusal {
+  readonly messages: readonly string[];
+  /** Its SQLSTATE and its error number. */
+  readonly codes: readonly string[];
+  /** Whether the limit had run out. */
+  readonly isLate: boolean;
+  readonly isConnected: boolean;
+}
+
+/** A project that was built from other files than the checkout's. `projects` are the assemblies that came from them. */
+export interface OtherBuild {
+  readonly assembly: string;
+  readonly folder: string;
+  readonly projects: readonly string[];
+}
+
+/** With no `build`, it is one of the app's own. */
+export interface BuiltMigration {
+  readonly id: string;
+  readonly build: OtherBuild | null;
+}
+
+/** A migration's methods as EF Core spells their operations in C#. One that throws is null, and `failure` says why. */
+export interface BuiltMethods {
+  readonly up: readonly string[] | null;
+  readonly down: readonly string[] | null;
+  readonly failure: string | null;
+  /** The migration before it in its build. */
+  readonly previous: string | null;
+}
+
+/** Some of a method's operations, by their place. `previous` has the model that `Down()` leads to. */
+export interface BuiltPart {
+  readonly migration: BuiltMigration;
+  readonly down: boolean;
+  readonly only: readonly number[];
+  readonly previous: BuiltMigration | null;
+}
+
+/** From the model after one migration to the model after another. */
+export interface BuiltPair {
+  readonly from: BuiltMigration;
+  readonly to: BuiltMigration;
+}
+
 interface Designing {
   readonly args: readonly string[];
 }
@@ -101,15 +178,32 @@ export interface ContextRequests {
   compare: [Designing & Between & { migration: string }, { up: Sides; down: Sides } | null];
   write: [Designing & Between & { name: string; namespace: string | null }, string];
   stepsBetween: [Designing & Between & { down: boolean; only?: readonly number[] }, SqlStep[]];
-  stepsOf: [Designing & { migration: string; down: boolean; model: ModelName }, SqlStep[]];
+  stepsOf: [
+    Designing & { migration: string; down: boolean; model: ModelName; without?: readonly number[] },
+    SqlStep[],
+  ];
   stepsForHistory: [Designing, SqlStep[]];
+  readBuilt: [Designing & { migration: BuiltMigration }, BuiltMethods | null];
+  stepsOfBuilt: [Designing & BuiltPart, SqlStep[]];
+  differences: [Designing & BuiltPair, string[]];
+  stepsOfDifferences: [Designing & BuiltPair & { only: readonly number[] }, SqlStep[]];
   run: [{ migrations: readonly (readonly SqlStep[])[] }, string | null];
-  migrate: [{ to: string | undefined; async: boolean }, null];
+  migrate: [{ to: string | undefined; async: boolean; limit: number }, null];
+  steps: [{ migrations: readonly WantedMigration[] }, SqlStep[][]];
+  validate: [Nothing, null];
+  hold: [Nothing, LockScope];
+  move: [Move & Patience, { value?: string | string[] | boolean | null; refusal?: Refusal }];
+  release: [Nothing, null];
   history: [Nothing, { exists: boolean; applied: string[]; idColumn: string | null }];
   create: [Nothing, null];
   drop: [Nothing, boolean];
   execute: [{ batches: readonly string[]; transaction: boolean }, null];
   count: [{ sql: string }, number];
+  /** Binary values come as `{ bytes }`, in base64. */
+  select: [
+    { before: readonly string[]; queries: readonly string[]; onServer: boolean },
+    Record<string, unknown>[][],
+  ];
 }
 
 export interface Answer<T = unknown> {

@@ -1,14 +1,24 @@
 import { join, resolve, sep } from 'node:path';
 import type { EfcoreError } from '../base/errors.js';
 import { sameText } from '../base/text.js';
+import { valueIn } from '../workspace/json.js';
 import { redactFor } from './binding.js';
 import type { Binding } from './binding.js';
 import type { Naming } from './builds.js';
-import type { AppAnswer, AppHistory, AppSql, Differ, Ef } from './ef.js';
+import type { AppAnswer, AppHistory, AppSql, Differ, Ef, Migrator } from './ef.js';
 import { appEnded, appTimedOut, explainEfFailure, startFailureIn } from './ef-errors.js';
 import { HostEnded } from './host-process.js';
 import type { Answer, ContextRequests, Facts } from './host-protocol.js';
 import type { RunningApp } from './running-app.js';
+
+function withBuffers(row: Record<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(row).map(([name, value]) => {
+      const bytes = valueIn(value, 'bytes');
+      return [name, typeof bytes === 'string' ? Buffer.from(bytes, 'base64') : value];
+    }),
+  );
+}
 
 /** EF Core through the design-time host. */
 export class HostedEf implements Ef {
@@ -16,6 +26,8 @@ export class HostedEf implements Ef {
     create: () => this.ask('create', {}),
     execute: (batches, transaction) => this.ask('execute', { batches, transaction }),
     count: (sql) => this.ask('count', { sql }),
+    select: async (queries, before, onServer = false) =>
+      (await this.ask('select', { queries, before, onServer })).map((rows) => rows.map(withBuffers)),
   };
 
   readonly differ: Differ = {
@@ -24,13 +36,31 @@ export class HostedEf implements Ef {
       this.ask('write', { ...between, name, namespace, args: this.binding.args }),
     stepsBetween: (between, down, only) =>
       this.ask('stepsBetween', { ...between, down, only, args: this.binding.args }),
-    stepsOf: (migration, down, model) =>
-      this.ask('stepsOf', { migration, down, model, args: this.binding.args }),
+    stepsOf: (migration, down, model, without) =>
+      this.ask('stepsOf', { migration, down, model, without, args: this.binding.args }),
     stepsForHistory: () => this.ask('stepsForHistory', { args: this.binding.args }),
+    readBuilt: (migration) => this.ask('readBuilt', { migration, args: this.binding.args }),
+    stepsOfBuilt: (part) => this.ask('stepsOfBuilt', { ...part, args: this.binding.args }),
+    differences: (pair) => this.ask('differences', { ...pair, args: this.binding.args }),
+    stepsOfDifferences: (pair, only) =>
+      this.ask('stepsOfDifferences', { ...pair, only, args: this.binding.args }),
     run: async (migrations) => {
       const refusal = await this.ask('run', { migrations });
       return refusal === null ? null : this.redact(refusal, (await this.open()).result);
     },
+  };
+
+  readonly migrator: Migrator = {
+    facts: async () => {
+      const { ownService, seeds, seedsAsync } = (await this.open()).result;
+      return { ownService, seeds: seeds || seedsAsync };
+    },
+    steps: (migrations) => this.ask('steps', { migrations }),
+    validate: () => this.ask('validate', {}),
+    hold: () => this.ask('hold', {}),
+    move: (move, patience) => this.ask('move', { ...move, ...patience }),
+    release: () => this.app.release(),
+    redact: async (text) => this.redact(text, (await this.open()).result),
   };
 
   constructor(
@@ -100,10 +130,10 @@ export class HostedEf implements Ef {
     });
   }
 
-  async update(to?: string): Promise<void> {
+  async update(to?: string, limit = 0): Promise<void> {
     const { seeds, seedsAsync } = (await this.open()).result;
     // Each way of migrating throws when the context has only the other's seeding.
-    await this.ask('migrate', { to, async: seedsAsync && !seeds });
+    await this.ask('migrate', { to, async: seedsAsync && !seeds, limit });
   }
 
   async drop(): Promise<void> {

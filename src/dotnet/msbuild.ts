@@ -88,6 +88,9 @@ export async function runMsbuild(
   // With no target, MSBuild only evaluates.
   const question = [...(work === 'evaluate' ? [] : ['-target:Build']), `-getProperty:${PROPERTIES.join()}`];
   let { ok, output } = await dotnet([...build, ...question], cwd);
+  // A busy MSBuild server has been seen to give its answer, name no error, and still fail.
+  if (!ok && /^\{\s*"Properties":[^]*\}$/.test(output.trim()))
+    ({ ok, output } = await dotnet([...build, ...question], cwd));
   if (!ok && output.includes('MSB1001')) {
     if (work === 'evaluate') return null;
     ({ ok, output } = await dotnet(

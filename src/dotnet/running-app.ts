@@ -24,6 +24,8 @@ export class RunningApp {
   /** An app that hangs is waited for once. */
   private readonly timeouts = new Map<string, HostEnded>();
   private process: HostProcess | undefined;
+  /** The context whose connection is held. */
+  private held: number | undefined;
   private opened = 0;
   private memory = { first: 0, now: 0 };
 
@@ -53,9 +55,20 @@ export class RunningApp {
       const host = await this.running(binding);
       const answer = await host.ask<ContextRequests[Name][1]>({ ...values, request, id });
       this.memory.now = answer.memory;
+      if (request === 'hold') this.held = id;
       // What failed may have left a transaction, a lock or a static field behind.
       if (answer.error) await this.stopNow();
       return { opening, answer };
+    });
+  }
+
+  /** Lets go of a held connection. One whose process has ended needs no new one for that. */
+  release(): Promise<void> {
+    return this.queue(async () => {
+      const { held: id, process: host } = this;
+      this.held = undefined;
+      if (id !== undefined && host?.isAlive)
+        await host.ask({ request: 'release', id }).catch(() => this.stopNow());
     });
   }
 
@@ -66,6 +79,7 @@ export class RunningApp {
   private async stopNow(): Promise<void> {
     await this.process?.stop();
     this.process = undefined;
+    this.held = undefined;
     this.contexts.clear();
     this.opened = 0;
     this.memory = { first: 0, now: 0 };

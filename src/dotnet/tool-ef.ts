@@ -16,6 +16,7 @@ import type { Launcher } from './launcher.js';
 export class ToolEf implements Ef {
   readonly sql = null;
   readonly differ = null;
+  readonly migrator = null;
 
   constructor(
     private readonly binding: Binding,

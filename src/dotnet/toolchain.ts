@@ -34,6 +34,8 @@ interface Shared {
   readonly builds: Builds;
   readonly launchers: Launchers;
   readonly hosts: Map<string, ReturnType<typeof compileHost>>;
+  /** The folders of the projects whose present build has had the host in it. */
+  readonly hosted: Set<string>;
   readonly lanes: Toolchain[];
   stopping: Promise<unknown>;
 }
@@ -63,6 +65,7 @@ export class Toolchain {
       builds,
       launchers,
       hosts: new Map(),
+      hosted: new Set(),
       lanes: [],
       stopping,
     });
@@ -109,6 +112,7 @@ export class Toolchain {
   /** Has the next use build again: an assembly that is older than its migrations gives wrong answers without a word. */
   sourcesChanged(): void {
     this.shared.builds.forget();
+    this.shared.hosted.clear();
     void this.stopApps();
   }
 
@@ -124,6 +128,11 @@ export class Toolchain {
     await (shared.stopping = Promise.all([shared.stopping, ...apps.map(stop)]));
   }
 
+  /** Whether the host has run in this context's app as it now is, so that asking it takes no build. */
+  isReady({ designTimeProject }: DbContext): boolean {
+    return this.shared.hosted.has(designTimeProject.folder);
+  }
+
   async ef(binding: Binding): Promise<Ef> {
     const { context } = binding;
     const { workspace, builds, warn } = this.shared;
@@ -131,6 +140,7 @@ export class Toolchain {
     const key = JSON.stringify([built.project.file, built.variant, runningProject(context).folder]);
     const app = await getOrAdd(this.apps, key, () => this.start(binding, built));
     if (app instanceof RunningApp) {
+      this.shared.hosted.add(context.designTimeProject.folder);
       const naming = (): ReturnType<Builds['namingOf']> => builds.namingOf(built, context.project);
       return new HostedEf(workspace.root, binding, app, naming, () => this.connectionsOf(binding));
     }
@@ -155,9 +165,8 @@ export class Toolchain {
   }
 
   private connectionsOf({ context, environment }: Binding): string[] {
-    return settingsOf(this.shared.workspace.root, context, environment, process.env).settings.map(
-      ({ key, value }) => asConnection(key, value),
-    );
+    const { settings, personal } = settingsOf(this.shared.workspace.root, context, environment, process.env);
+    return [...settings, ...personal].map(({ key, value }) => asConnection(key, value));
   }
 
   private async start(binding: Binding, { properties }: Built): Promise<AppOrWhyNot> {

@@ -23,3 +23,42 @@ export async function patchesSince(
   const paths = [':(icase)*.cs', ...without.map((pattern) => `:(exclude,icase)${pattern}`)];
   return (await git(root, ['diff', ...plain, commit, '--', ...paths])).split(/^diff --git /m).slice(1);
 }
+
+/** A merge commit may be the only one that has a file. */
+const EVERYWHERE = [
+  '--all',
+  '--reflog',
+  '--full-history',
+  '-m',
+  '--no-renames',
+  '--no-follow',
+  '--no-show-signature',
+  '-z',
+];
+
+/** For each content that a file of one of these names has had in any ref or reflog, the newest commit that wrote it. */
+export async function versionsOfFiles(
+  root: string,
+  names: readonly string[],
+): Promise<{ commit: string; path: string }[]> {
+  const flags = ['--diff-filter=AM', '--no-abbrev', '--raw', '--format=%H'];
+  const paths = names.map((name) => `:(glob,icase)**/${name.replace(/[\\*?[\]]/g, '\\$&')}`);
+  const output = await git(root, ['log', ...EVERYWHERE, ...flags, '--', ...paths]);
+  const versions = new Map<string, { commit: string; path: string }>();
+  let commit = '';
+  for (const [, id, blob, path] of output.matchAll(
+    /(?:^|(?<=\0))([\da-f]{40,})\0|:\d+ \d+ \w+ (\w+) \w\0([^\0]+)\0/g,
+  )) {
+    commit = id ?? commit;
+    const key = `${blob ?? ''} ${path ?? ''}`;
+    if (path !== undefined && !versions.has(key)) versions.set(key, { commit, path });
+  }
+  return [...versions.values()];
+}
+
+/** Every path in a folder that any ref or reflog has had. */
+export async function filesEverAdded(root: string, folder: string): Promise<string[]> {
+  const flags = ['--diff-filter=A', '--name-only', '--format='];
+  const output = await git(root, ['log', ...EVERYWHERE, ...flags, '--', `:(literal)${folder || '.'}`]);
+  return [...new Set(output.split('\0').map((path) => path.trim()))].filter((path) => path !== '');
+}

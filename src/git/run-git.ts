@@ -4,16 +4,20 @@ import type { ProgramOutput } from '../base/programs.js';
 import { gitEnvironment } from './git.js';
 
 /** For git commands that write, which need the user's identity and whose exit code matters. */
-export function attemptGit(root: string, args: readonly string[]): Promise<ProgramOutput> {
+export function attemptGit(
+  root: string,
+  args: readonly string[],
+  env: NodeJS.ProcessEnv = {},
+): Promise<ProgramOutput> {
   const withheld = Object.fromEntries(Object.keys(process.env).map((name) => [name, undefined]));
   return runProgram('git', args, {
     cwd: root,
-    env: { ...withheld, ...gitEnvironment(), GIT_LITERAL_PATHSPECS: '1' },
+    env: { ...withheld, ...gitEnvironment(), GIT_LITERAL_PATHSPECS: '1', ...env },
   });
 }
 
-export async function runGit(root: string, args: readonly string[]): Promise<void> {
-  const { ok, output } = await attemptGit(root, args);
+export async function runGit(root: string, args: readonly string[], env?: NodeJS.ProcessEnv): Promise<void> {
+  const { ok, output } = await attemptGit(root, args, env);
   if (ok) return;
   throw new EfcoreError(
     'git-failed',

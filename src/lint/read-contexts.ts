@@ -137,6 +137,7 @@ async function lintedOf(view: View, context: DbContext, options: LintOptions): P
       ),
     }),
     checked,
+    squashes: files.squashes,
     branch,
     isSnapshotChanged,
     context: contextFactsOf(workspace, context, chains),

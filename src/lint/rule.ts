@@ -44,6 +44,8 @@ export interface BranchFacts {
 export interface ContextInput extends Chain {
   readonly context: ContextFacts;
   readonly branch: BranchFacts | null;
+  /** The ids that each squash replaced, by its id. */
+  readonly squashes?: ReadonlyMap<string, readonly string[]>;
   /** The migrations to check. */
   readonly checked: readonly ChainEntry[];
   /** Whether the snapshot differs from the one that the branch started with. */

@@ -1,4 +1,5 @@
 import type { Rule } from './rule.js';
+import { beforeSquash } from './rules/before-squash.js';
 import { breakingRename } from './rules/breaking-rename.js';
 import { conflictMarkers } from './rules/conflict-markers.js';
 import { crossContext } from './rules/cross-context.js';
@@ -28,6 +29,7 @@ import { publishedChanged } from './rules/published-changed.js';
 import { requiredWithoutDefault } from './rules/required-without-default.js';
 import { sharedHistoryTable } from './rules/shared-history-table.js';
 import { snapshotMismatch } from './rules/snapshot-mismatch.js';
+import { sqliteRebuildDrops } from './rules/sqlite-rebuild-drops.js';
 import { sqliteRebuildTriggers } from './rules/sqlite-rebuild-triggers.js';
 import { staleDesigner } from './rules/stale-designer.js';
 import { uniqueOnExisting } from './rules/unique-on-existing.js';
@@ -47,6 +49,7 @@ export const RULES: readonly Rule[] = [
   narrowedType,
   nullableToRequired,
   sqliteRebuildTriggers,
+  sqliteRebuildDrops,
   breakingRename,
   requiredWithoutDefault,
   uniqueOnExisting,
@@ -62,6 +65,7 @@ export const RULES: readonly Rule[] = [
   unstableSeed,
   staleDesigner,
   outOfOrder,
+  beforeSquash,
   publishedChanged,
   multipleMigrations,
   familyOutOfStep,

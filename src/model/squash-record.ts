@@ -1,6 +1,7 @@
 /** What a squash leaves beside the migrations, so that databases from before it can still be brought up. */
 import { unreadable } from '../base/errors.js';
 import * as z from '../base/zod.js';
+import { apart } from '../sql/batches.js';
 import type { HistoryTable } from '../sql/history-table.js';
 import { PROVIDERS } from '../sql/providers.js';
 import { scriptOf, statementsOf } from '../sql/script.js';
@@ -90,7 +91,7 @@ export function readSavedSql(
   const migrations = new Map(
     parts.map((part) => [
       part.slice(0, part.indexOf('\n')).trim(),
-      statementsOf(part.slice(part.indexOf('\n')), history.provider),
+      apart(statementsOf(part.slice(part.indexOf('\n')), history.provider), history.provider),
     ]),
   );
   if (end !== undefined && replaced.every((id) => migrations.has(id))) return migrations;

@@ -70,6 +70,7 @@ function targets(): Record<string, TargetConfiguration> {
   const building = (
     [
       'doctor',
+      'preflight',
       'deploy',
       'seed',
       'reset',
@@ -77,6 +78,8 @@ function targets(): Record<string, TargetConfiguration> {
       'migration',
       'rebase-snapshot',
       'verify',
+      'baseline',
+      'sync',
       'squash',
       'recover',
     ] as const

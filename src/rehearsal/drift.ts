@@ -1,5 +1,4 @@
 import { diffSchemas, isLeftDefault } from '../analysis/schema-diff.js';
-import type { Squash } from '../analysis/squash/catch-up.js';
 import { EfcoreError } from '../base/errors.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { describeAddress } from '../database/database.js';
@@ -9,7 +8,7 @@ import type { ContextDatabase } from '../deployment/context-database.js';
 import { sqlOf } from '../deployment/dry-run.js';
 import { readState } from '../deployment/migration-state.js';
 import type { Session } from '../deployment/session.js';
-import { squashesOf } from '../deployment/squashes.js';
+import { leftDefaultsIn } from '../deployment/squashes.js';
 import { pathOfObject } from '../model/database-schema.js';
 import { statementsOf } from '../sql/script.js';
 import { checkOf } from './check.js';
@@ -41,11 +40,6 @@ async function imitate(session: Session, scratch: ScratchDatabase, db: ContextDa
   if (sql.trim() !== '') await scratch.driver.runBatches(statementsOf(sql, scratch.provider), false);
 }
 
-const leftDefaultsOf = ({ leftDefaults, inner }: Squash): string[] => [
-  ...leftDefaults,
-  ...inner.flatMap(leftDefaultsOf),
-];
-
 /** `dbs` are all the contexts in one database, in order. That database is only read. */
 export async function checkDrift(
   session: Session,
@@ -73,7 +67,7 @@ export async function checkDrift(
     for (const each of dbs) await imitate(session, scratch, each);
     return readSchema(scratch);
   });
-  const left = dbs.flatMap(({ context }) => squashesOf(session, context)).flatMap(leftDefaultsOf);
+  const left = dbs.flatMap(({ context }) => leftDefaultsIn(session, context));
   const differences = diffSchemas(expected, await readSchema({ ...database, driver })).filter(
     ({ before, after }) => !(after && left.includes(pathOfObject(after)) && isLeftDefault(after, before)),
   );

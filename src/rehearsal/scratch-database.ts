@@ -46,7 +46,12 @@ function connectionFor(
   );
   const others = uniqueBy([...paths, ...parts].reverse(), ({ key }) => key.toLowerCase().replaceAll(' ', ''))
     .reverse()
-    .filter(({ key }) => !/^(database|db|initial ?catalog)$/i.test(key));
+    .filter(
+      ({ key }) =>
+        !/^(database|db|initial ?catalog|attach ?db ?filename|initial ?file ?name|extended ?properties)$/i.test(
+          key,
+        ),
+    );
   return formatConnectionString([
     ...others,
     { key: 'Database', value: `efcore_scratch_${randomBytes(8).toString('hex')}` },
@@ -99,10 +104,12 @@ export function withScratchDatabase<T>(
       connection.value,
       join(session.workspace.root, db.context.startupProject.folder),
     );
-    const driver =
+    const linked = database.driverThrough && (await contextDatabaseOf(db.context)).database?.driver;
+    const own =
       db.database?.driver === null && options.scratch === undefined && !dialectOf(provider).isFile
         ? null
         : database.driver;
+    const driver = linked ?? own;
     if (!driver) {
       const why = database.whyNoDriver ?? db.database?.whyNoDriver ?? '';
       throw new EfcoreError(

@@ -49,10 +49,11 @@ export function writeScript(page: Page, { contexts, warnings }: ScriptResult): v
 }
 
 function writeBackups(page: Page, backups: readonly BackupSummary[]): void {
-  for (const { id, subject, reason, bytes } of backups) {
+  for (const { id, subject, reason, bytes, proved } of backups) {
+    const size = bytes > 0 ? `; ${Math.ceil(bytes / 1024)} KB` : '';
     page
       .verbatim(id)
-      .text(`${subject}; made by ${reason}${bytes > 0 ? `; ${Math.ceil(bytes / 1024)} KB` : ''}`, 2, 2);
+      .text(`${subject}; made by ${reason}${size}${proved === false ? '; not proved to restore' : ''}`, 2, 2);
   }
 }
 

@@ -5,6 +5,7 @@ import type { ContextDeployment } from '../deployment/deployment.js';
 import type { TenantDeployment } from '../deployment/tenants.js';
 import { describeSource } from '../workspace/connection.js';
 import type { Page } from './page.js';
+import { writeForeseen } from './preflight.js';
 
 function summarise(contexts: readonly ContextDeployment[]): string {
   const count = (of: (context: ContextDeployment) => readonly string[] | undefined): number =>
@@ -44,15 +45,17 @@ function writeTenants(page: Page, tenants: readonly TenantDeployment[]): void {
     ({ plan }) => plan?.sql,
   ))
     writePlan(page, context);
-  const rows = tenants.map(({ name, contexts, error }) => [
-    name,
-    error ? 'FAILED' : 'ok',
-    error ? (error.message.split('\n')[0] ?? '') : summarise(contexts),
-  ]);
+  for (const { name, contexts } of tenants)
+    for (const context of contexts) writeForeseen(page, `${name}, ${context.name}`, context);
+  const rows = tenants.map(({ name, tried, contexts, error }) => {
+    if (error) return [name, 'FAILED', error.message.split('\n')[0] ?? ''];
+    return tried ? [name, 'ok', summarise(contexts)] : [name, 'not tried', 'a canary failed'];
+  });
   page.table([['Tenant', 'Result', 'Detail'], ...rows]).gap();
-  const failed = tenants.filter(({ ok }) => !ok).length;
+  const failed = tenants.filter(({ error }) => error).length;
+  const untried = tenants.filter(({ tried }) => !tried).length;
   page.text(
-    `${plural(tenants.length, 'tenant')}, ${failed} failed.${failed > 0 ? ' --json has each error in full. Run it again to do only what is left.' : ''}`,
+    `${plural(tenants.length, 'tenant')}, ${failed} failed${untried > 0 ? `, ${untried} not tried` : ''}.${failed > 0 ? ' --json has each error in full. Run it again to do only what is left.' : ''}`,
   );
 }
 
@@ -75,6 +78,7 @@ export function writeDeploy(
     page.text(`connection: ${describeSource(connection)} (${environment})`, 2, 2);
     if (backup !== null) page.verbatim(`to undo: efcore restore --id ${backup}`, 2);
     writePlan(page, context);
+    writeForeseen(page, name, context);
   }
   if (dryRun) page.gap().text('This was a dry run. Nothing was changed.');
   page.warnings(warnings);

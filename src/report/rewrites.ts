@@ -152,15 +152,25 @@ export function writeMergeDriver(
     );
 }
 
-export function writeRecover(page: Page, { interrupted, action, backup, warnings }: RecoverResult): void {
+export function writeRecover(
+  page: Page,
+  { interrupted, action, backup, databases, warnings }: RecoverResult,
+): void {
   const command = `efcore ${interrupted ?? ''}`;
   const words = {
     none: 'No command was cut short.',
     undone: `${command} is undone.`,
-    finished: `${command} was undone, and has now run to its end.`,
+    finished: `${command} has now run to its end.`,
+    kept: `What ${command} had done stays as it is.`,
     'set-aside': `HEAD has moved since ${command} was cut short, so nothing was put back. The files that it had saved are in the backup.`,
   };
   page.text(words[action]);
-  writeBackups(page, backup === null ? [] : [backup]);
+  for (const { database, backup: before, restored, replaced } of databases) {
+    const saved =
+      before === null ? '' : `: ${restored ? 'put back from' : 'its backup from before is'} ${before}`;
+    page.text(database + saved, 2, 2);
+    writeBackups(page, replaced === null ? [] : [replaced]);
+  }
+  if (databases.length === 0) writeBackups(page, backup === null ? [] : [backup]);
   page.warnings(warnings);
 }

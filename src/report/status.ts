@@ -20,7 +20,7 @@ function branchRule({ name, migrations, ok }: NonNullable<ContextStatus['branch'
 
 function writeUnknown(
   page: Page,
-  { type }: ContextStatus,
+  { type, recommended }: ContextStatus,
   { id, branches, inTarget, rollBackTo }: UnknownMigration,
 ): void {
   const [holder] = branches;
@@ -28,12 +28,12 @@ function writeUnknown(
   if (inTarget) page.text('The target branch has it. Merge that in.', 4);
   else if (holder === undefined || rollBackTo === null)
     page.text(
-      'No branch in this clone has it. Fetch, or on a development database start again with efcore reset.',
+      `No branch in this clone has it. ${recommended ? 'It may be in a stash, a reflog or a backup; if not, fetch.' : 'Fetch, or on a development database run efcore sync.'}`,
       4,
     );
   else {
     page.text(
-      `It is on ${branches.slice(0, 3).join(', ')}${branches.length > 3 ? ' and others' : ''}. To undo it and what follows it there:`,
+      `It is on ${branches.slice(0, 3).join(', ')}${branches.length > 3 ? ' and others' : ''}. To undo it ${recommended ? 'by hand, with' : 'and'} what follows it there:`,
       4,
     );
     page.verbatim(
@@ -79,6 +79,10 @@ export function writeStatus(
     for (const id of verbose ? [...applied, ...pending].sort() : [])
       page.verbatim(`${pending.includes(id) ? 'pending' : 'applied'}  ${id}`, 4);
     for (const unknown of context.unknownDetails) writeUnknown(page, context, unknown);
+    if (context.recommended) {
+      page.gap().text('To bring the database to this branch, keeping every row that can be kept:', 2, 2);
+      page.verbatim('efcore sync', 4);
+    }
     for (const { id, missing } of context.squashes) {
       const work =
         missing.length > 0

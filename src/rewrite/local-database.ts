@@ -7,7 +7,8 @@ import { describeDatabase, noConnection, withDatabaseLock } from '../deployment/
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { destructiveSteps } from '../deployment/dry-run.js';
 import type { DestructiveStep } from '../deployment/dry-run.js';
-import { migrate, planFor } from '../deployment/migrate.js';
+import { migrateGuarded } from '../deployment/migrate-guarded.js';
+import { planFor } from '../deployment/migrate.js';
 import type { Plan } from '../deployment/migrate.js';
 import { readState } from '../deployment/migration-state.js';
 import type { MigrationState } from '../deployment/migration-state.js';
@@ -50,7 +51,7 @@ export async function localState(
       !['database-unreachable', 'database-failed', 'no-connection'].includes(error.code)
     )
       throw error;
-    const risk = going.length > 0 ? ` If it has applied ${going.join(', ')}, it needs efcore reset.` : '';
+    const risk = going.length > 0 ? ` If it has applied ${going.join(', ')}, it needs efcore sync.` : '';
     session.warnings.add(`${error.message}${risk}`);
     return null;
   }
@@ -106,7 +107,7 @@ export async function rollBack(
       );
     if (wantsBackup(session, options)) await rewrite.protect(plan.db);
     rewrite.step(`Rolling back ${now.revert.join(', ')}`);
-    await migrate(session, now);
+    await migrateGuarded(session, now);
   });
 }
 
@@ -126,6 +127,11 @@ export async function applyPending(
       dialectOf(db.context.provider).rebuildsTables || (await destructiveSteps(session, plan)).length > 0;
     if (isRisky && db.database?.driver && wantsBackup(session, options)) await rewrite.protect(db);
     rewrite.step(`Applying ${plan.apply.join(', ')}`);
-    return migrate(session, plan);
+    return migrateGuarded(session, plan).catch((error: unknown) => {
+      // The files are right, whatever this one database holds.
+      if (!(error instanceof EfcoreError) || error.code !== 'hazard') throw error;
+      session.warnings.add(`${error.message}\nSee what it would lose with: efcore sync --dry-run`);
+      return [];
+    });
   });
 }

@@ -9,8 +9,7 @@ import { restoreBackup } from '../deployment/restore-backup.js';
 import { withSession } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
 import { changedFiles } from '../git/operation.js';
-import { resolveCommit } from '../git/refs.js';
-import { Journal } from '../workspace/journal.js';
+import { headOf, Journal } from '../workspace/journal.js';
 import { unfinished } from '../workspace/killed-rewrite.js';
 import { selectContexts } from '../workspace/select-contexts.js';
 import { undoFiles } from './rewrite.js';
@@ -66,7 +65,7 @@ export async function recoverFiles(session: Session, options: RecoverOptions): P
   if (!journal) return null;
   const { offspring, process: holder } = journal.record;
   if (offspring) await endLeftovers(offspring, holder.id, session.log);
-  const head = (workspace.inGit ? await resolveCommit(workspace.root, 'HEAD') : null) ?? '';
+  const head = await headOf(workspace);
   const fits = head === journal.record.head;
   const finish = fits && (await wantsFinish(journal, options, host));
   const given = JSON.parse(journal.record.options) as ScratchOptions;

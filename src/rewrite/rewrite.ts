@@ -3,14 +3,12 @@ import type { Backup } from '../backup/manifest.js';
 import { undoing } from '../base/interrupt.js';
 import { relativePath } from '../base/paths.js';
 import type { ProgramOutput } from '../base/programs.js';
-import { mayHoldSecret } from '../base/secrets.js';
 import { backUpDatabase, contentsOnDisk, puttingBack } from '../deployment/backups.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { forgetSources } from '../deployment/migration-state.js';
 import type { Session } from '../deployment/session.js';
-import { resolveCommit } from '../git/refs.js';
 import { attemptGit, runGit } from '../git/run-git.js';
-import { Journal } from '../workspace/journal.js';
+import { headOf, Journal, storedOptions } from '../workspace/journal.js';
 import type { JournalRecord } from '../workspace/journal.js';
 import { unfinished } from '../workspace/killed-rewrite.js';
 import type { Location } from '../workspace/location.js';
@@ -125,13 +123,9 @@ export async function rewriting<T>(
   if (left) throw unfinished(left);
   const journal = Journal.begin(workspace, {
     command,
-    options: JSON.stringify(options, (key, value: unknown) =>
-      key === 'connection' || key === 'scratch' || (key === 'appArg' && mayHoldSecret(String(value)))
-        ? ''
-        : value,
-    ),
+    options: storedOptions(options),
     folder: relativePath(workspace.root, resolve(host.cwd ?? process.cwd())),
-    head: (workspace.inGit ? await resolveCommit(workspace.root, 'HEAD') : null) ?? '',
+    head: await headOf(workspace),
   });
   const rewrite = new Rewrite(session, journal);
   const result = await undoing(async () => work(rewrite), {

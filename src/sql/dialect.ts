@@ -1,3 +1,5 @@
+import type { LiveSql } from './live/live.js';
+
 /** How a provider shows in an app's code and projects, and in the files that EF Core writes. */
 export interface ProviderSigns {
   /** What follows `Use` or `Add` in the methods that take a connection string or register a context. */
@@ -70,8 +72,13 @@ export interface Dialect {
   readonly rebuildsTables: boolean;
   /** For an engine that does not hold values to their column's type: whether a change of type leaves them as they are. */
   readonly keepsValues: ((from: string, to: string) => boolean) | null;
+  /** For such an engine: one word for all the types that store values alike. */
+  readonly storedAs: ((type: string) => string) | null;
+  /** The names that mean the same in any letter case, under the engine's usual settings. */
+  readonly ignoresCaseOf: 'all' | 'parts of tables' | 'none';
   /** A new required column with no default gets a blank value in the existing rows. */
   readonly fillsRequiredColumns: boolean;
+  readonly live: LiveSql;
 
   /** A database is a file, which `Data Source` names, and has neither a server nor a sign-in. */
   readonly isFile: boolean;

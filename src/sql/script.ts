@@ -1,4 +1,5 @@
 /** The SQL scripts that EF Core writes, cut into what a driver can run. */
+import { definesAlone } from './batches.js';
 import { batchesOf, sqlCode } from './code.js';
 import type { HistoryTable } from './history-table.js';
 import { dialectOf } from './providers.js';
@@ -40,7 +41,9 @@ export function statementsOf(sql: string, provider: Provider): string[] {
   const { hasBatches, hasDelimiterCommand } = dialectOf(provider);
   if (hasBatches) {
     return batchesOf(sql, provider)
-      .flatMap((batch) => batch.split(/^(BEGIN TRANSACTION;|COMMIT;)\s*$/m))
+      .flatMap((batch) =>
+        definesAlone(batch, provider) ? batch : batch.split(/^(BEGIN TRANSACTION;|COMMIT;)\s*$/m),
+      )
       .map((batch) => batch.trim())
       .filter((batch) => batch !== '');
   }

@@ -16,16 +16,23 @@ export function tokensOf(sql: string, provider: Provider | null): Token[] {
     const quote = /^(\$\w*\$|[eE]?'|["`[])./s.exec(text)?.[1];
     if (quote === undefined) return [{ word: text.toUpperCase(), value: text, isLiteral: false }];
     const value = text.slice(quote.length, quote.startsWith('$') ? -quote.length : -1);
-    const isText = quote.endsWith("'");
+    const [isText, last] = [quote.endsWith("'"), text.slice(-1)];
     return [
       {
         word: '?',
-        value: isText ? value.replaceAll("''", "'") : value,
+        value: quote.startsWith('$') ? value : value.replaceAll(last + last, last),
         isLiteral: isText || quote.startsWith('$'),
       },
     ];
   });
 }
+
+/** One text for all the ways to space, quote and case the same SQL. */
+export const spellingOf = (tokens: readonly Token[]): string =>
+  tokens
+    .filter(({ word }) => word !== ';')
+    .map(({ value, isLiteral }) => (isLiteral ? JSON.stringify(value) : value.toLowerCase()))
+    .join(' ');
 
 /** Whether SQL, or any other code, has this name as a word of its own. */
 export function mentions(text: string, name: string): boolean {

@@ -7,6 +7,10 @@ const flag = (value = true): z.ZodMiniDefault<z.ZodMiniBoolean<boolean>> => z._d
 const amount = (value: number): z.ZodMiniDefault<z.ZodMiniNumber<number>> =>
   z._default(z.number().check(z.gte(0)), value);
 
+/** The servers count milliseconds in 32 bits. */
+export const MOST_SECONDS = 1_000_000;
+const seconds = z.number().check(z.gte(0), z.lte(MOST_SECONDS));
+
 const RULE_LEVELS = ['off', 'NONE', 'LOW', 'MEDIUM', 'HIGH', 'CRITICAL'] as const;
 
 const database = z.object({
@@ -89,6 +93,14 @@ export const configSchema = z.object({
       beforeMerge: flag(),
       retentionDays: amount(7),
       location: textOr('.claude/gitflow/backup/migrations'),
+    }),
+    {},
+  ),
+  deploy: z.prefault(
+    z.object({
+      commandTimeout: z.optional(seconds),
+      lockTimeout: z._default(seconds, 3),
+      retries: z._default(seconds.check(z.multipleOf(1)), 10),
     }),
     {},
   ),

@@ -82,6 +82,8 @@ function expectation(issue: z.core.$ZodIssue): string {
   if (issue.code === 'invalid_value') return `must be ${issue.values.join(', or ')}`;
   if (issue.code === 'too_small')
     return issue.origin === 'string' ? 'must not be empty' : 'must not be negative';
+  if (issue.code === 'too_big') return `must be at most ${issue.maximum}`;
+  if (issue.code === 'not_multiple_of') return 'must be a whole number';
   if (issue.code !== 'invalid_type') return 'is not valid';
   return issue.expected === 'boolean'
     ? 'must be true or false'

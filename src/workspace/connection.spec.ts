@@ -86,15 +86,20 @@ it('does not fall back to another database when a file is broken, nor show its c
   expect(resolve).toThrow(/^api\/appsettings\.Local\.json:2: this is not valid JSON \(invalid symbol\)\.$/);
 });
 
-it("says when a personal file hides the chosen environment's connection", async () => {
+it('keeps the personal file and the user secrets for Development, and for an environment of their own', async () => {
   const { resolve } = await setUp({
     'api/appsettings.Local.json': settings('mine'),
+    '.microsoft/usersecrets/abc/secrets.json': settings('secret'),
     'api/appsettings.Staging.json': settings('staging'),
+    'api/appsettings.json': settings('shared'),
   });
-  expect(resolve({ environment: 'Staging' })).toMatchObject({
-    value: 'mine',
-    hides: 'api/appsettings.Staging.json',
-  });
+  const environments = ['development', 'Local', 'Staging', 'Production'];
+  expect(environments.map((environment) => resolve({ environment }).value)).toEqual([
+    'mine',
+    'mine',
+    'staging',
+    'shared',
+  ]);
 });
 
 it('takes the environment from the option, then the variables', () => {

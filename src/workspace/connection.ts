@@ -1,6 +1,6 @@
 import { sameText } from '../base/text.js';
 import type { DbContext } from './context.js';
-import { settingsOf } from './settings.js';
+import { isDevelopment, settingsOf } from './settings.js';
 import type { Setting } from './settings.js';
 
 export interface Connection {
@@ -41,7 +41,7 @@ export function connectionIn(
   environment: string,
 ): Connection {
   const { key, value, source, layer } = setting;
-  const mayHide = (layer === 'local' || layer === 'secrets') && !sameText(environment, DEFAULT_ENVIRONMENT);
+  const mayHide = (layer === 'local' || layer === 'config') && !isDevelopment(environment);
   const other = settings.find((found) => found.layer === 'environment' && sameText(found.key, key));
   return {
     value,

@@ -5,7 +5,9 @@ import { codeOf, unreadable } from '../base/errors.js';
 import { fileNameOf } from '../base/paths.js';
 import { hasEnded, thisProcess } from '../base/process-id.js';
 import { ownOffspring, watchOffspring } from '../base/programs.js';
+import { mayHoldSecret } from '../base/secrets.js';
 import * as z from '../base/zod.js';
+import { resolveCommit } from '../git/refs.js';
 import { gitFolderOf } from '../git/worktrees.js';
 import { readBytes, walkFiles } from './files.js';
 import type { Location } from './location.js';
@@ -16,10 +18,9 @@ export const JOURNAL_VERSION = 1;
 /** The name under which EF Core is asked for a migration. No file keeps it. */
 export const DRAFT_NAME = 'EfcoreDraft';
 
-const recordSchema = z.object({
-  formatVersion: z.literal(JOURNAL_VERSION),
-  command: z.enum(['migration', 'rebase-snapshot', 'lint', 'squash']),
-  /** As JSON, with no connection string. */
+/** What every journal says of its command. */
+export const commandFields = {
+  /** As JSON, with no secret. */
   options: z.string(),
   /** The folder that it ran in, from the repository root. */
   folder: z.string(),
@@ -30,6 +31,27 @@ const recordSchema = z.object({
     z.object({ mark: z.string(), children: z.array(z.object({ id: z.number(), since: z.number() })) }),
   ),
   head: z.string(),
+};
+
+/** A command's options as a journal keeps them, with an empty text in place of what may hold a secret. */
+export function storedOptions(options: object, { keepsPlainConnection = false } = {}): string {
+  return JSON.stringify(options, (key, value: unknown) => {
+    if (value === undefined) return value;
+    const isConnection = key === 'connection' || key === 'scratch';
+    const isSecret = (isConnection || key === 'appArg') && mayHoldSecret(JSON.stringify(value));
+    return isSecret || (isConnection && !keepsPlainConnection) ? '' : value;
+  });
+}
+
+/** Empty outside git, and before the first commit. */
+export async function headOf({ root, inGit }: Location): Promise<string> {
+  return (inGit ? await resolveCommit(root, 'HEAD') : null) ?? '';
+}
+
+const recordSchema = z.object({
+  formatVersion: z.literal(JOURNAL_VERSION),
+  command: z.enum(['migration', 'rebase-snapshot', 'lint', 'squash']),
+  ...commandFields,
   /** Each file as it was at first, under `name` in the journal's folder. With no name, it did not exist. */
   files: z.array(z.object({ path: z.string(), name: z.optional(z.string()) })),
   /** Projects in which EF Core may have left a draft, and the name of the snapshot when that is new too. */

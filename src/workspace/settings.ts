@@ -21,11 +21,23 @@ export interface Setting {
 export interface Settings {
   /** Of those with one key, the first wins. None is blank. */
   readonly settings: readonly Setting[];
+  /** Outside Development, those of the personal file and the user secrets, which are then not among `settings`. */
+  readonly personal: readonly Setting[];
   /** The first file that cannot be read, and how many settings come before it. */
   readonly problem: { readonly error: EfcoreError; readonly after: number } | null;
 }
 
 export const USER_SECRETS = 'user secrets';
+
+export const isDevelopment = (environment: string): boolean => sameText(environment, 'Development');
+
+/** As appsettings.Local.json is for Local, and db.prod.json for Production. */
+function isFileOf(environment: string, path: string): boolean {
+  const words = fileNameOf(path).split(/[._-]/).slice(0, -1);
+  return words.some(
+    (word) => sameText(word, environment) || (/^prod$/i.test(word) && /^production$/i.test(environment)),
+  );
+}
 
 export const keyOfVariable = (name: string): string => name.replaceAll('__', ':');
 export const variableOfKey = (key: string): string => key.replaceAll(':', '__');
@@ -103,9 +115,11 @@ export function settingsOf(
   const isSet = ({ value }: Setting): boolean => value.trim() !== '';
   const settings = variablesOf(context, env).filter(isSet);
   let problem: Settings['problem'] = null;
+  const personal: Setting[] = [];
   for (const { file, source, layer } of files) {
+    const isPersonal = layer === 'secrets' || (layer === 'local' && !isFileOf(environment, source));
     try {
-      settings.push(
+      (isPersonal && !isDevelopment(environment) ? personal : settings).push(
         ...settingsInFile(file, source)
           .map(([key, value]) => ({ key, value, source, layer }))
           .filter(isSet),
@@ -115,5 +129,5 @@ export function settingsOf(
       problem ??= { error, after: settings.length };
     }
   }
-  return { settings, problem };
+  return { settings, personal, problem };
 }

@@ -2,6 +2,7 @@ import { listFiles } from '../git/list-files.js';
 import { Repository } from '../git/repository.js';
 import { Cache } from './cache.js';
 import { cachedDiscovery } from './cached-discovery.js';
+import { killedChanges } from './database-journal.js';
 import { discover } from './discover.js';
 import type { Discovery } from './discover.js';
 import { textReader, walkFiles } from './files.js';
@@ -32,5 +33,11 @@ export async function openWorkspace(cwd: string, { toRead = false } = {}): Promi
       : find(textReader(root));
   const journal = killedRewrite(location);
   const unfinished = journal ? [`${journal.description} Finish or undo it with: efcore recover`] : [];
-  return { ...location, ...discovery, warnings: [...unfinished, ...discovery.warnings], cache, repository };
+  return {
+    ...location,
+    ...discovery,
+    warnings: [...unfinished, ...killedChanges(location), ...discovery.warnings],
+    cache,
+    repository,
+  };
 }

@@ -46,8 +46,8 @@ function writeChain(root, { ef, reference: [name, version], use }, steps) {
   edit('.config/dotnet-tools.json', (text) => text.replace(/\d+\.\d+\.\d+/, ef));
   edit('data/ShopContext.cs', (text) =>
     text.replace(
-      /UseNpgsql\("[^"]*"\)/,
-      `${use.replace('connection', use.includes('Sqlite') ? '""' : '"Database=none"').replace(/,$/, '')})`,
+      /IsSqlite \? .*UseNpgsql\("[^"]*"\)/,
+      `options.${use.replace('connection', use.includes('Sqlite') ? '""' : '"Database=none"').replace(/,$/, '')})`,
     ),
   );
 

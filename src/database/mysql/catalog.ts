@@ -1,15 +1,58 @@
+import { isUtf8 } from 'node:buffer';
 import type { SchemaObject } from '../../model/database-schema.js';
 import { nameIn } from '../../sql/names.js';
 import { objectsFrom, textOf } from '../catalog.js';
-import type { Catalog } from '../catalog.js';
+import type { Catalog, Select } from '../catalog.js';
 
 const quoted = (column: string): string => `CONCAT('\`', REPLACE(${column}, '\`', '\`\`'), '\`')`;
 const listed = (column: string, order: string): string =>
   `GROUP_CONCAT(${column} ORDER BY ${order} SEPARATOR ', ')`;
 const ALTER = `'ALTER TABLE ', ${quoted('table_name')}`;
 
+/** Marks an expression for {@link asWritten}. MariaDB skips comments of this version, and needs no repair. */
+const marked = (column: string): string =>
+  `CONCAT(/*!80000 '<expression>', */ ${column} /*!80000 , '</expression>' */)`;
+const CHECK = marked('MIN(k.check_clause)');
+/** As it would be written. MariaDB gives that, and MySQL a text with no quotes or an expression with no brackets. */
+const DEFAULT = String.raw`CASE /*!80000
+  WHEN extra LIKE '%DEFAULT_GENERATED%' AND column_default NOT LIKE 'CURRENT_TIMESTAMP%' THEN CONCAT('(<expression>', column_default, '</expression>)')
+  WHEN data_type REGEXP 'binary' AND column_default IN ('', '0x') THEN ''''''
+  WHEN extra NOT LIKE '%DEFAULT_GENERATED%' AND data_type REGEXP 'char|text|enum|set|date|time'
+    THEN CONCAT('''', REPLACE(REPLACE(column_default, '\\', '\\\\'), '''', ''''''), '''') */
+  WHEN TRUE THEN NULLIF(column_default, 'NULL') END`;
+const ENFORCED = "CONCAT('' /*!80016 , IF(MIN(t.enforced) = 'NO', ' NOT ENFORCED', '') */)";
+
+/** MySQL gives an expression escaped as if it were a literal, and with each byte of it as a character. */
+function asWritten(text: string): string {
+  const escapes: Readonly<Record<string, string>> = { n: '\n', r: '\r', 0: '\0' };
+  return text.replace(/<expression>([^]*?)<\/expression>/g, (_, given: string) => {
+    const expression = given.replace(/\\([^])/g, (_escape, sign: string) => escapes[sign] ?? sign);
+    const bytes = Buffer.from(expression, 'latin1');
+    const read = bytes.toString('latin1') === expression && isUtf8(bytes) ? bytes.toString() : expression;
+    // A literal bears the character set of whichever client made it.
+    return read.replace(
+      /(?:_(?:utf8\w*|latin1|ascii|cp850))?('(?:[^'\\]|\\[^])*')|`[^`]*`/g,
+      (whole, literal?: string) => literal ?? whole,
+    );
+  });
+}
+
+const repairing =
+  (select: Select): Select =>
+  async (queries) =>
+    (await select(queries)).map((rows) =>
+      rows.map((row) =>
+        Object.fromEntries(
+          Object.entries(row).map(([name, value]) => [
+            name,
+            value === null ? null : asWritten(textOf(value) ?? ''),
+          ]),
+        ),
+      ),
+    );
+
 const INDEX_COLUMNS = listed(
-  `CONCAT(COALESCE(${quoted('column_name')}, '(expression)'), COALESCE(CONCAT('(', sub_part, ')'), ''), IF(collation = 'D', ' DESC', ''))`,
+  `CONCAT(COALESCE(${quoted('column_name')}, /*!80013 CONCAT('(<expression>', expression, '</expression>)'), */ '(expression)'), COALESCE(CONCAT('(', sub_part, ')'), ''), IF(collation = 'D', ' DESC', ''))`,
   'seq_in_index',
 );
 const INDEX_KIND =
@@ -18,7 +61,7 @@ const REFERENCE = `CONCAT('FOREIGN KEY (', ${listed(quoted('u.column_name'), 'u.
   ' (', ${listed(quoted('u.referenced_column_name'), 'u.ordinal_position')}, ') ON DELETE ', MAX(r.delete_rule), ' ON UPDATE ', MAX(r.update_rule))`;
 
 export const mysqlCatalog: Catalog = async (select, database) => {
-  const objects = await objectsFrom(select, [
+  const objects = await objectsFrom(repairing(select), [
     [
       'table',
       `SELECT table_name AS \`table\`, CONCAT_WS(' ', engine, table_collation, NULLIF(table_comment, '')) AS definition, CONCAT('DROP TABLE ', ${quoted('table_name')}) AS \`drop\`
@@ -26,8 +69,8 @@ export const mysqlCatalog: Catalog = async (select, database) => {
     ],
     [
       'column',
-      `SELECT c.table_name AS \`table\`, column_name AS name, NULLIF(column_default, 'NULL') AS defaultValue,
-        CONCAT_WS(' ', column_type, collation_name, IF(is_nullable = 'YES', 'NULL', 'NOT NULL'), NULLIF(TRIM(REPLACE(extra, 'DEFAULT_GENERATED', '')), ''), NULLIF(generation_expression, ''), NULLIF(column_comment, '')) AS definition,
+      `SELECT c.table_name AS \`table\`, column_name AS name, ${DEFAULT} AS defaultValue,
+        CONCAT_WS(' ', column_type, collation_name, IF(is_nullable = 'YES', 'NULL', 'NOT NULL'), NULLIF(TRIM(REPLACE(extra, 'DEFAULT_GENERATED', '')), ''), ${marked("NULLIF(generation_expression, '')")}, NULLIF(column_comment, '')) AS definition,
         IF(COALESCE(generation_expression, '') <> '', NULL, IF(data_type REGEXP 'binary|blob|bit|geometry|point|polygon|linestring',
           CONCAT('IF(', ${quoted('column_name')}, ' IS NULL, ''NULL'', CONCAT(''x'', QUOTE(HEX(BINARY ', ${quoted('column_name')}, '))))'), CONCAT('QUOTE(', ${quoted('column_name')}, ')'))) AS literal
       FROM information_schema.columns c JOIN information_schema.tables t ON t.table_schema = c.table_schema AND t.table_name = c.table_name
@@ -54,9 +97,9 @@ export const mysqlCatalog: Catalog = async (select, database) => {
     ],
     [
       'check-constraint',
-      `SELECT DISTINCT t.table_name AS \`table\`, t.constraint_name AS name, MIN(k.check_clause) AS definition,
-        CONCAT('ALTER TABLE ', ${quoted('t.table_name')}, ' ADD CONSTRAINT ', ${quoted('t.constraint_name')}, ' CHECK (', MIN(k.check_clause), ')') AS \`create\`
-      FROM information_schema.table_constraints t JOIN information_schema.check_constraints k ON k.constraint_name = t.constraint_name
+      `SELECT DISTINCT t.table_name AS \`table\`, t.constraint_name AS name, CONCAT(${CHECK}, ${ENFORCED}) AS definition,
+        CONCAT('ALTER TABLE ', ${quoted('t.table_name')}, ' ADD CONSTRAINT ', ${quoted('t.constraint_name')}, ' CHECK (', ${CHECK}, ')', ${ENFORCED}) AS \`create\`
+      FROM information_schema.table_constraints t JOIN information_schema.check_constraints k ON k.constraint_name = t.constraint_name /*M! AND k.table_name = t.table_name */
       WHERE t.table_schema = DATABASE() AND k.constraint_schema = DATABASE() AND t.constraint_type = 'CHECK' GROUP BY t.table_name, t.constraint_name`,
     ],
     [

@@ -1,10 +1,9 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Connection, ConnectionOptions, RowDataPacket } from 'mysql2/promise';
 import { codeOf, messageOf } from '../../base/errors.js';
 import { withPrivateFolder } from '../../base/programs.js';
 import { quoteName } from '../../sql/quoting.js';
-import { runClientTool } from '../client-tools.js';
 import {
   CONNECT_TIMEOUT_MS,
   ConnectionError,
@@ -14,9 +13,12 @@ import {
   serverAddress,
 } from '../database.js';
 import type { Address, Database, Driver } from '../database.js';
-import { portOf } from '../keywords.js';
+import { portOf, timeoutOf } from '../keywords.js';
 import type { Keywords } from '../keywords.js';
+import { mysqlBackups } from './backup.js';
 import { readMysqlDump } from './dump.js';
+import type { MysqlServer } from './server.js';
+import { MysqlTools } from './tools.js';
 
 interface Settings {
   /** A host, or the path of a socket. */
@@ -26,14 +28,10 @@ interface Settings {
   readonly password: string;
   readonly sslMode: string;
   readonly caFile: string | undefined;
+  /** Whether a password may be encrypted with a key that an unverified server sends. */
+  readonly asksForKey: boolean;
+  readonly timeoutMs: number;
 }
-
-const BACKUP_FILE = 'database.sql';
-const DUMP = ['mariadb-dump', 'mysqldump'];
-const CLIENT = ['mariadb', 'mysql'];
-const INSTALL = "MariaDB's or MySQL's client tools";
-
-export const CLIENT_TOOLS = { programs: [DUMP, CLIENT], install: INSTALL };
 
 function sslAttempts({ sslMode, caFile }: Settings): ConnectionOptions['ssl'][] {
   const unverified = { rejectUnauthorized: false };
@@ -46,7 +44,7 @@ function sslAttempts({ sslMode, caFile }: Settings): ConnectionOptions['ssl'][] 
 }
 
 /** The client tools' option file. `loose-` lets MariaDB's tools and MySQL's each pass over the other's options. */
-function optionFile({ host, port, user, password, sslMode, caFile }: Settings): string {
+function optionFile({ host, port, user, password, sslMode, caFile, asksForKey }: Settings): string {
   const modes: Readonly<Record<string, string>> = {
     required: 'REQUIRED',
     verifyca: 'VERIFY_CA',
@@ -61,6 +59,7 @@ function optionFile({ host, port, user, password, sslMode, caFile }: Settings): 
     'loose-ssl': modes[sslMode] && '1',
     'loose-ssl-verify-server-cert': sslMode.startsWith('verify') ? '1' : '0',
     'ssl-ca': caFile,
+    'loose-get-server-public-key': asksForKey ? '1' : undefined,
   };
   const escape = (value: string): string =>
     value.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
@@ -69,6 +68,8 @@ function optionFile({ host, port, user, password, sslMode, caFile }: Settings): 
   );
   return ['[client]', ...lines, ''].join('\n');
 }
+
+export const BEFORE_SELECT = 'SET SESSION group_concat_max_len = 1000000';
 
 function driverOf(settings: Settings, address: Address): Driver {
   const { host, port, user, password } = settings;
@@ -85,7 +86,8 @@ function driverOf(settings: Settings, address: Address): Driver {
           password,
           ssl,
           multipleStatements: true,
-          connectTimeout: CONNECT_TIMEOUT_MS,
+          connectTimeout: settings.timeoutMs,
+          allowPublicKeyRetrieval: settings.asksForKey,
         });
       } catch (error) {
         const code = codeOf(error) ?? '';
@@ -109,33 +111,7 @@ function driverOf(settings: Settings, address: Address): Driver {
     }
   }
 
-  // --defaults-file keeps the password out of the arguments, and the user's own option files out of the way.
-  const tool = (names: readonly string[], args: readonly string[], inputFile?: string): Promise<string> =>
-    withPrivateFolder((folder) => {
-      const file = join(folder, 'client.cnf');
-      writeFileSync(file, optionFile(settings), { mode: 0o600 });
-      return runClientTool(names, [`--defaults-file=${file}`, ...args], { inputFile }, INSTALL);
-    });
-
-  async function dumpTo(file: string, options: readonly string[]): Promise<void> {
-    // MySQL's own tool would add GTID statements, which a server that has run any transaction refuses.
-    const flavour = (await tool(DUMP, ['--version'])).includes('MariaDB') ? [] : ['--set-gtid-purged=OFF'];
-    const content = ['--single-transaction', '--routines', '--triggers', '--events', '--no-tablespaces'];
-    await tool(DUMP, [
-      ...flavour,
-      ...content,
-      ...options,
-      `--result-file=${file}`,
-      '--databases',
-      '--',
-      address.name,
-    ]);
-  }
-
-  const drop = (): Promise<void> =>
-    connected(async (connection) => {
-      await connection.query(`DROP DATABASE IF EXISTS ${database}`);
-    });
+  const server: MysqlServer = { address, connected, optionFile: () => optionFile(settings) };
 
   return {
     readHistory: (table) =>
@@ -172,7 +148,7 @@ function driverOf(settings: Settings, address: Address): Driver {
 
     select: (queries) =>
       connected(async (connection) => {
-        await connection.query(`USE ${database}; SET SESSION group_concat_max_len = 1000000`);
+        await connection.query(`USE ${database}; ${BEFORE_SELECT}`);
         const results: RowDataPacket[][] = [];
         for (const sql of queries) results.push((await connection.query<RowDataPacket[]>(sql))[0]);
         return results;
@@ -185,24 +161,12 @@ function driverOf(settings: Settings, address: Address): Driver {
 
     dump: () =>
       withPrivateFolder(async (folder) => {
-        const file = join(folder, BACKUP_FILE);
-        await dumpTo(file, ['--no-data', '--skip-comments']);
+        const file = join(folder, 'dump.sql');
+        await new MysqlTools(server).dumpTo(file, false);
         return readMysqlDump(readFileSync(file, 'utf8'), user, address.name);
       }),
 
-    async backUp(folder) {
-      await dumpTo(join(folder, BACKUP_FILE), ['--hex-blob']);
-      return {};
-    },
-
-    async restore(folder) {
-      // Before the drop, to know that the client is there and can connect.
-      await tool(CLIENT, ['--execute=SELECT 1']);
-      await drop();
-      await tool(CLIENT, ['--binary-mode'], join(folder, BACKUP_FILE));
-    },
-
-    drop,
+    ...mysqlBackups(server),
   };
 }
 
@@ -215,6 +179,8 @@ export function mysqlDatabase(keywords: Keywords, folder: string): Database {
     password: keywords.get('Password', 'Pwd') ?? '',
     sslMode: keywords.choice('SSL Mode') ?? 'preferred',
     caFile: caFile && resolve(folder, caFile),
+    asksForKey: keywords.flag('Allow Public Key Retrieval'),
+    timeoutMs: timeoutOf(keywords.get('Connection Timeout', 'Connect Timeout'), CONNECT_TIMEOUT_MS),
   };
   const address = serverAddress(
     'MySql',

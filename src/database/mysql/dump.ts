@@ -18,6 +18,15 @@ function unwrapped(text: string): string {
 
 const unchecked = (sql: string): string => `SET foreign_key_checks = 0; ${sql} SET foreign_key_checks = 1;`;
 
+/** MySQL spells out a column's character set once its collation has been stated, as its own dump does. */
+function plainColumn(clause: string, options: string): string {
+  const usual = / COLLATE=(\w+)/.exec(options)?.[1];
+  return clause.replace(
+    /^(`(?:[^`]|``)*` \w+(?:\((?:'[^']*'|[^')])*\))?)(?: CHARACTER SET \w+)? COLLATE (\w+)/,
+    (_, start: string, collation: string) => (collation === usual ? start : `${start} COLLATE ${collation}`),
+  );
+}
+
 function entriesOf(sql: string): DumpEntry[] {
   const [, word = '', quoted = ''] = CREATED.exec(sql) ?? [];
   const [kind, name] = [word.toUpperCase(), quoted.replace(/^`|`$/g, '')];
@@ -46,7 +55,10 @@ function entriesOf(sql: string): DumpEntry[] {
     {
       what,
       stage: 'structure',
-      text: inAnyOrder(table),
+      text: inAnyOrder({
+        ...table,
+        clauses: table.clauses.map((clause) => plainColumn(clause, table.options)),
+      }),
       columns,
       create: [unchecked(create)],
       drop: unchecked(drop),

@@ -1,12 +1,11 @@
-import { readFileSync } from 'node:fs';
-import { userInfo } from 'node:os';
+import { existsSync, readFileSync } from 'node:fs';
+import { homedir, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Client, ClientConfig } from 'pg';
 import { codeOf, messageOf } from '../../base/errors.js';
 import { withPrivateFolder } from '../../base/programs.js';
 import { quoteName } from '../../sql/quoting.js';
-import type { Row } from '../catalog.js';
-import { runClientTool } from '../client-tools.js';
+import type { Row, SelectOptions } from '../catalog.js';
 import {
   CONNECT_TIMEOUT_MS,
   ConnectionError,
@@ -16,10 +15,13 @@ import {
   serverAddress,
 } from '../database.js';
 import type { Address, Database, Driver } from '../database.js';
-import { portOf } from '../keywords.js';
+import { portOf, timeoutOf } from '../keywords.js';
 import type { Keywords } from '../keywords.js';
+import { postgresBackups } from './backup.js';
 import { readPgDump } from './dump.js';
 import { creatingSchema, firstSchemaOf, searchPathIn } from './search-path.js';
+import type { PostgresServer } from './server.js';
+import { PostgresTools } from './tools.js';
 
 interface Settings {
   readonly host: string;
@@ -30,23 +32,64 @@ interface Settings {
   readonly sslMode: string;
   readonly rootCertificate: string | undefined;
   readonly searchPath: string | undefined;
+  /** The client's certificate and its key. */
+  readonly identity: readonly [string, string] | undefined;
+  /** The server's command-line options for the session. */
+  readonly options: string | undefined;
+  readonly timeoutMs: number;
   /** Where to connect in order to drop or create the database. */
   readonly adminDatabase: string;
 }
 
-export const CLIENT_TOOLS = { programs: [['pg_dump'], ['pg_restore']], install: "PostgreSQL's client tools" };
-
-const BACKUP_FILE = 'database.dump';
 const NO_SUCH_DATABASE = '3D000';
 
-function sslAttempts({ sslMode, rootCertificate, host }: Settings): ClientConfig['ssl'][] {
-  const unverified = { rejectUnauthorized: false };
-  const ca = rootCertificate === undefined ? undefined : readFileSync(rootCertificate);
+function sslAttempts({ sslMode, rootCertificate, identity, host }: Settings): ClientConfig['ssl'][] {
   if (sslMode === 'disable' || host.startsWith('/')) return [false];
+  const own = identity && { cert: readFileSync(identity[0]), key: readFileSync(identity[1]) };
+  const unverified = { ...own, rejectUnauthorized: false };
+  const verified = { ...own, ca: rootCertificate === undefined ? undefined : readFileSync(rootCertificate) };
   if (sslMode === 'require') return [unverified];
-  if (sslMode === 'verify-ca') return [{ ca, checkServerIdentity: () => undefined }];
-  if (sslMode === 'verify-full') return [{ ca }];
+  if (sslMode === 'verify-ca') return [{ ...verified, checkServerIdentity: () => undefined }];
+  if (sslMode === 'verify-full') return [verified];
   return [unverified, false];
+}
+
+/** libpq reads many variables that Npgsql does not, and some would send a tool to another server than the one shown. */
+function toolEnvironmentOf(settings: Settings): PostgresServer['toolEnvironment'] {
+  const foreign = Object.keys(process.env).filter((name) =>
+    /^PG(?!(PASSFILE|SSLNEGOTIATION|REQUIREAUTH|CLUSTER)$)[A-Z_]+$/.test(name),
+  );
+  return {
+    ...Object.fromEntries(foreign.map((name) => [name, undefined])),
+    PGHOST: settings.host,
+    PGPORT: String(settings.port),
+    PGUSER: settings.user,
+    PGPASSWORD: settings.password,
+    PGOPTIONS: settings.options,
+    PGSSLMODE: settings.sslMode,
+    // With none, Npgsql trusts the machine's authorities, which libpq has to be told.
+    PGSSLROOTCERT: settings.rootCertificate ?? (settings.sslMode === 'verify-full' ? 'system' : undefined),
+    PGSSLCERT: settings.identity?.[0],
+    PGSSLKEY: settings.identity?.[1],
+    PGCONNECT_TIMEOUT: String(Math.max(10, Math.ceil(settings.timeoutMs / 1000))),
+  };
+}
+
+/** From the connection, PGSSLROOTCERT or the usual file, and only in the modes that verify, as Npgsql has it. */
+function rootCertificateOf(keywords: Keywords, folder: string, env: NodeJS.ProcessEnv): string | undefined {
+  if (!keywords.choice('SSL Mode')?.startsWith('verify')) return undefined;
+  const named = keywords.get('Root Certificate') ?? env.PGSSLROOTCERT;
+  if (named) return resolve(folder, named);
+  const usual = join(
+    process.platform === 'win32' ? join(env.APPDATA ?? '', 'postgresql') : join(homedir(), '.postgresql'),
+    'root.crt',
+  );
+  return existsSync(usual) ? usual : undefined;
+}
+
+export function beforeSelect({ asApp }: SelectOptions): string[] {
+  // With no search path, the server writes every name in a definition with its schema.
+  return ['BEGIN READ ONLY', ...(asApp ? [] : ["SET LOCAL search_path = ''", "SET LOCAL TimeZone = 'UTC'"])];
 }
 
 function driverOf(settings: Settings, address: Address): Driver {
@@ -64,7 +107,8 @@ function driverOf(settings: Settings, address: Address): Driver {
         password,
         database,
         ssl,
-        connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+        options: settings.options,
+        connectionTimeoutMillis: settings.timeoutMs,
       });
       // A lost connection also fails the query under way, which is where it is reported.
       client.on('error', () => undefined);
@@ -103,37 +147,12 @@ function driverOf(settings: Settings, address: Address): Driver {
     }
   }
 
-  // Through the environment, because arguments show in the process list and a database name may read as a URL.
-  const tool = (name: string, args: readonly string[], database: string): Promise<string> =>
-    runClientTool(
-      [name],
-      ['--no-password', ...args],
-      {
-        env: {
-          PGHOST: host,
-          PGPORT: String(port),
-          PGUSER: user,
-          PGPASSWORD: password,
-          PGDATABASE: database,
-          PGSSLMODE: settings.sslMode,
-          PGSSLROOTCERT: settings.rootCertificate,
-          PGCONNECT_TIMEOUT: '10',
-          // Either would send the tool to another server than the one that was shown.
-          PGHOSTADDR: undefined,
-          PGSERVICE: undefined,
-        },
-      },
-      CLIENT_TOOLS.install,
-    );
-
-  const drop = (): Promise<void> =>
-    within(adminDatabase, async (client) => {
-      await client.query(
-        'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = $1 AND backend_type = $2',
-        [address.name, 'client backend'],
-      );
-      await client.query(`DROP DATABASE IF EXISTS ${quoteName(address.name)}`);
-    });
+  const server: PostgresServer = {
+    address,
+    adminDatabase,
+    within,
+    toolEnvironment: toolEnvironmentOf(settings),
+  };
 
   return {
     readHistory: (table) =>
@@ -163,10 +182,9 @@ function driverOf(settings: Settings, address: Address): Driver {
 
     withConnection: (use) => within(address.name, (client) => use((sql) => client.query(sql))),
 
-    select: (queries) =>
+    select: (queries, options = {}) =>
       within(address.name, async (client) => {
-        // With no search path, the server writes every name in a definition with its schema.
-        await client.query("BEGIN READ ONLY; SET LOCAL search_path = ''; SET LOCAL TimeZone = 'UTC'");
+        await client.query(beforeSelect(options).join('; '));
         const results: Row[][] = [];
         for (const sql of queries) results.push((await client.query<Row>(sql)).rows);
         return results;
@@ -175,11 +193,13 @@ function driverOf(settings: Settings, address: Address): Driver {
     dump: () =>
       withPrivateFolder(async (folder) => {
         const file = join(folder, 'dump.sql');
-        await tool(
-          'pg_dump',
-          ['--column-inserts', '--encoding=UTF8', '--no-sync', '--file', file],
-          address.name,
-        );
+        await new PostgresTools(server).dump([
+          '--column-inserts',
+          '--encoding=UTF8',
+          '--no-sync',
+          '--file',
+          file,
+        ]);
         return readPgDump(readFileSync(file, 'utf8'), user);
       }),
 
@@ -201,28 +221,7 @@ function driverOf(settings: Settings, address: Address): Driver {
         await client.query(`CREATE DATABASE ${quoteName(address.name)}`);
       }),
 
-    async backUp(folder) {
-      await tool(
-        'pg_dump',
-        ['--format=custom', '--create', '--file', join(folder, BACKUP_FILE)],
-        address.name,
-      );
-      return {};
-    },
-
-    async restore(folder) {
-      const file = join(folder, BACKUP_FILE);
-      // Before the drop, to know that pg_restore is there and can read the file.
-      await tool('pg_restore', ['--list', file], adminDatabase);
-      await drop();
-      await tool(
-        'pg_restore',
-        ['--create', '--exit-on-error', '--dbname', adminDatabase, file],
-        adminDatabase,
-      );
-    },
-
-    drop,
+    ...postgresBackups(server),
   };
 }
 
@@ -230,15 +229,19 @@ export function postgresDatabase(keywords: Keywords, folder: string, env: NodeJS
   const hosts = keywords.required('Host', 'Server');
   const [, host = hosts, inlinePort] = /^(?:\[(.*)\]|([^:]*)):(\d+)$/.exec(hosts)?.filter(Boolean) ?? [];
   const user = keywords.get('Username', 'User Id', 'UID', 'User') ?? env.PGUSER ?? userInfo().username;
-  const rootCertificate = keywords.get('Root Certificate');
-  const { path: searchPath, hasOtherOptions } = searchPathIn(keywords);
+  const { PGSSLCERT, PGSSLKEY, PGOPTIONS } = env;
+  const { path: searchPath, hasOtherOptions } = searchPathIn(keywords, PGOPTIONS);
   const settings: Settings = {
     host,
     port: portOf(inlinePort ?? keywords.get('Port'), 5432),
     user,
     password: keywords.get('Password', 'PSW', 'PWD') ?? env.PGPASSWORD,
     sslMode: (keywords.choice('SSL Mode') ?? 'prefer').replace('verify', 'verify-'),
-    rootCertificate: rootCertificate && resolve(folder, rootCertificate),
+    rootCertificate: rootCertificateOf(keywords, folder, env),
+    identity: PGSSLCERT && PGSSLKEY ? [resolve(folder, PGSSLCERT), resolve(folder, PGSSLKEY)] : undefined,
+    // The connection's own replace the variable, which pg would otherwise read by itself.
+    options: keywords.get('Options') === undefined ? PGOPTIONS || undefined : PGOPTIONS && ' ',
+    timeoutMs: timeoutOf(keywords.get('Timeout'), CONNECT_TIMEOUT_MS),
     searchPath,
     adminDatabase: keywords.get('EF Admin Database') ?? 'postgres',
   };
@@ -246,7 +249,7 @@ export function postgresDatabase(keywords: Keywords, folder: string, env: NodeJS
     'PostgreSQL',
     host,
     `:${settings.port}`,
-    keywords.get('Database', 'DB') ?? env.PGDATABASE ?? user,
+    keywords.get('Database', 'DB') ?? user,
   );
 
   let whyNoDriver: string | null = null;

@@ -3,11 +3,14 @@ import type { Keywords } from '../keywords.js';
 
 const IN_OPTIONS = /(?:^|\s)(?:-c\s*|--)search[_-]path=((?:\\.|\S)+)/i;
 
-/** From `Search Path`, or from `Options`. `hasOtherOptions` says that those set more than the path. */
-export function searchPathIn(keywords: Keywords): { path: string | undefined; hasOtherOptions: boolean } {
+/** From `Search Path`, `Options` or PGOPTIONS. `hasOtherOptions` says that `Options` sets more than the path. */
+export function searchPathIn(
+  keywords: Keywords,
+  variable = '',
+): { path: string | undefined; hasOtherOptions: boolean } {
   const options = keywords.get('Options') ?? '';
   return {
-    path: keywords.get('Search Path') ?? IN_OPTIONS.exec(options)?.[1]?.replace(/\\(.)/g, '$1'),
+    path: keywords.get('Search Path') ?? IN_OPTIONS.exec(options || variable)?.[1]?.replace(/\\(.)/g, '$1'),
     hasOtherOptions: options.replace(IN_OPTIONS, '').trim() !== '',
   };
 }

@@ -8,6 +8,7 @@ import type { Catalog, Row } from '../catalog.js';
 const TABLES = "app.sqlite_master t, %s WHERE t.type = 'table' AND substr(t.name, 1, 7) <> 'sqlite_'";
 const from = (pragma: string): string => TABLES.replace('%s', pragma);
 
+const LEADING_COMMENTS = /^(?:\s|--[^\n]*|\/\*[^]*?\*\/)+/;
 const NAME = /^(?:"((?:[^"]|"")*)"|\[([^\]]*)\]|`([^`]*)`|(\S+))\s*/;
 const nameAt = (text: string): string =>
   (NAME.exec(text)?.slice(1).find(Boolean) ?? '').replaceAll('""', '"');
@@ -56,7 +57,8 @@ export const sqliteCatalog: Catalog = async (select) => {
       });
 
     // SQLite keeps some facts nowhere else.
-    const { clauses, options } = clausesOf(String(sql), 'Sqlite');
+    const { clauses: written, options } = clausesOf(String(sql), 'Sqlite');
+    const clauses = written.map((clause) => clause.replace(LEADING_COMMENTS, ''));
     const own = columnsOf.get(name) ?? [];
     const primary = own.filter(({ pk }) => pk).sort((a, b) => Number(a.pk) - Number(b.pk));
     const groups = (rows: readonly Row[] = []): Row[][] => [...groupBy(rows, ({ id }) => id).values()];

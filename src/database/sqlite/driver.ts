@@ -1,7 +1,6 @@
-import { copyFileSync, existsSync, mkdirSync, realpathSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type Libsql from 'libsql';
 import { messageOf } from '../../base/errors.js';
 import { quoteName, quoteText } from '../../sql/quoting.js';
 import type { Row, Select } from '../catalog.js';
@@ -9,44 +8,11 @@ import { ConnectionError, idsOf, NO_DATABASE } from '../database.js';
 import type { Address, Database, Driver } from '../database.js';
 import { badConnection } from '../keywords.js';
 import type { Keywords } from '../keywords.js';
+import { sqliteBackups } from './backup.js';
+import { attached, open } from './connection.js';
 import { dumpSqlite } from './dump.js';
 
-const BACKUP_FILE = 'database.sqlite';
-const BUSY = 'PRAGMA busy_timeout = 5000';
-
-async function open<T>(file: string, use: (connection: Libsql.Database) => T | Promise<T>): Promise<T> {
-  const { default: Connection } = await import('libsql');
-  const connection = new Connection(file);
-  try {
-    connection.exec(BUSY);
-    return await use(connection);
-  } finally {
-    connection.close();
-  }
-}
-
-/**
- * Opens the file as schema `app`. libsql creates a missing file when asked to open it, and keeps one open after
- * `close` until its statements are collected; an attached file has neither fault.
- */
-function attached<T>(
-  file: string,
-  use: (rows: (sql: string) => object[], connection: Libsql.Database) => T,
-): Promise<T> {
-  return open(':memory:', (connection) => {
-    const uri = pathToFileURL(file).href.replace(/^file:\/\/(?!\/)/, 'file:////');
-    connection.exec(`ATTACH ${quoteText(`${uri}?mode=rw`)} AS app`);
-    try {
-      return use((sql) => connection.prepare(sql).all() as object[], connection);
-    } finally {
-      connection.exec('DETACH app');
-    }
-  });
-}
-
 function driverOf(file: string, address: Address): Driver {
-  const removeJournals = (): void =>
-    ['-wal', '-shm', '-journal'].forEach((suffix) => rmSync(file + suffix, { force: true }));
   const select: Select = (queries) => attached(file, (rows) => queries.map((sql) => rows(sql) as Row[]));
   return {
     async readHistory(table) {
@@ -91,34 +57,7 @@ function driverOf(file: string, address: Address): Driver {
 
     create: () => open(file, (connection) => void connection.exec('VACUUM')),
 
-    // Copying the file would miss the commits that are still in its write-ahead log.
-    backUp: (folder) =>
-      attached(file, (rows, connection) => {
-        connection.exec(`VACUUM app INTO ${quoteText(join(folder, BACKUP_FILE))}`);
-        return {
-          journalMode: JSON.stringify(rows('PRAGMA app.journal_mode')).includes('"wal"') ? 'wal' : 'delete',
-        };
-      }),
-
-    async restore(folder, { journalMode }) {
-      const staged = `${file}.${process.pid}.tmp`;
-      mkdirSync(dirname(file), { recursive: true });
-      try {
-        copyFileSync(join(folder, BACKUP_FILE), staged);
-        if (journalMode === 'wal')
-          await open(staged, (connection) => connection.exec('PRAGMA journal_mode = WAL'));
-        removeJournals();
-        renameSync(staged, file);
-      } finally {
-        rmSync(staged, { force: true });
-      }
-    },
-
-    drop() {
-      rmSync(file, { force: true });
-      removeJournals();
-      return Promise.resolve();
-    },
+    ...sqliteBackups(file),
 
     clearLock: () =>
       attached(file, (_, connection) => void connection.exec('DELETE FROM app.__EFMigrationsLock')),

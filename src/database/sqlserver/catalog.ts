@@ -45,6 +45,10 @@ const modules = (
   'DROP ' + CASE o.type WHEN 'V' THEN 'VIEW' WHEN 'TR' THEN 'TRIGGER' WHEN 'P' THEN 'PROCEDURE' ELSE 'FUNCTION' END + ' ' + ${qualified('o.object_id')} AS [drop]
   FROM sys.objects o JOIN sys.sql_modules m ON m.object_id = o.object_id WHERE o.is_ms_shipped = 0 AND o.type IN (${types}) ORDER BY o.create_date`;
 
+// The definition comes in brackets, which the statement does not take.
+const PREDICATE = `CONCAT('ADD ', d.predicate_type_desc COLLATE DATABASE_DEFAULT, ' PREDICATE ', SUBSTRING(d.predicate_definition, 2, LEN(d.predicate_definition) - 2),
+  ' ON ', ${qualified('d.target_object_id')}, ' ' + d.operation_desc COLLATE DATABASE_DEFAULT)`;
+
 /** They need SQL Server 2017 or later. */
 export const SQLSERVER_QUERIES: readonly (readonly [SchemaSubject, string])[] = [
   [
@@ -100,6 +104,66 @@ export const SQLSERVER_QUERIES: readonly (readonly [SchemaSubject, string])[] = 
   ],
   ['view', modules("'V'")],
   ['trigger', modules("'TR'", 'OBJECT_NAME(o.parent_object_id)')],
+  [
+    'trigger',
+    `SELECT t.name, m.definition AS [create], 'DROP TRIGGER ' + QUOTENAME(t.name) + ' ON DATABASE' AS [drop]
+    FROM sys.triggers t JOIN sys.sql_modules m ON m.object_id = t.object_id WHERE t.parent_class = 0 AND t.is_ms_shipped = 0`,
+  ],
+  [
+    'type',
+    `SELECT 'FULLTEXT CATALOG ' + name AS name, CONCAT('accent sensitive ', is_accent_sensitivity_on) AS definition,
+    CONCAT('CREATE FULLTEXT CATALOG ', QUOTENAME(name), ' WITH ACCENT_SENSITIVITY = ', IIF(is_accent_sensitivity_on = 1, 'ON', 'OFF'), IIF(is_default = 1, ' AS DEFAULT', '')) AS [create]
+    FROM sys.fulltext_catalogs`,
+  ],
+  [
+    'index',
+    `SELECT ${place('f.object_id')}, 'FULLTEXT' AS name, 'DROP FULLTEXT INDEX ON ' + ${qualified('f.object_id')} AS [drop],
+    CONCAT('CREATE FULLTEXT INDEX ON ', ${qualified('f.object_id')}, ' (', (SELECT STRING_AGG(CONCAT(QUOTENAME(COL_NAME(c.object_id, c.column_id)),
+      ' TYPE COLUMN ' + QUOTENAME(COL_NAME(c.object_id, c.type_column_id)), ' LANGUAGE ', c.language_id), ', ') WITHIN GROUP (ORDER BY c.column_id)
+      FROM sys.fulltext_index_columns c WHERE c.object_id = f.object_id), ') KEY INDEX ', QUOTENAME(i.name), ' ON ' + QUOTENAME(k.name)) AS [create]
+    FROM sys.fulltext_indexes f JOIN sys.indexes i ON i.object_id = f.object_id AND i.index_id = f.unique_index_id
+    LEFT JOIN sys.fulltext_catalogs k ON k.fulltext_catalog_id = f.fulltext_catalog_id`,
+  ],
+  [
+    'policy',
+    `SELECT SCHEMA_NAME(p.schema_id) AS [schema], p.name, 'DROP SECURITY POLICY ' + ${qualified('p.object_id')} AS [drop],
+    CONCAT('CREATE SECURITY POLICY ', ${qualified('p.object_id')}, ' ', (SELECT STRING_AGG(CONVERT(nvarchar(max), ${PREDICATE}), ', ')
+      WITHIN GROUP (ORDER BY d.security_predicate_id) FROM sys.security_predicates d WHERE d.object_id = p.object_id),
+      ' WITH (STATE = ', IIF(p.is_enabled = 1, 'ON', 'OFF'), ', SCHEMABINDING = ', IIF(p.is_schema_bound = 1, 'ON', 'OFF'), ')') AS [create]
+    FROM sys.security_policies p`,
+  ],
+  [
+    'policy',
+    `SELECT ${place('k.parent_object_id')}, 'DISABLED ' + k.name AS name, 'DISABLED' AS definition FROM (
+      SELECT parent_object_id, name FROM sys.foreign_keys WHERE is_disabled = 1 UNION ALL SELECT parent_object_id, name FROM sys.check_constraints WHERE is_disabled = 1
+      UNION ALL SELECT parent_id, name FROM sys.triggers WHERE is_disabled = 1 AND parent_class = 1 UNION ALL SELECT object_id, name FROM sys.indexes WHERE is_disabled = 1) k`,
+  ],
 ];
 
 export const sqlServerCatalog: Catalog = (select) => objectsFrom(select, SQLSERVER_QUERIES);
+
+const SECURABLE = `CASE p.class WHEN 1 THEN CONCAT(' ON ', ${qualified('p.major_id')}, ' (' + QUOTENAME(COL_NAME(p.major_id, p.minor_id)) + ')')
+  WHEN 3 THEN ' ON SCHEMA::' + QUOTENAME(SCHEMA_NAME(p.major_id)) ELSE '' END`;
+const PERMISSION = `CONCAT(IIF(p.state = 'D', 'DENY ', 'GRANT '), p.permission_name COLLATE DATABASE_DEFAULT, ${SECURABLE},
+  ' TO ', QUOTENAME(USER_NAME(p.grantee_principal_id)), IIF(p.state = 'W', ' WITH GRANT OPTION', ''))`;
+
+/** Roles, their members and permissions. These differ between servers by design. */
+export const SQLSERVER_GRANTS: typeof SQLSERVER_QUERIES = [
+  [
+    'policy',
+    "SELECT 'ROLE ' + name AS name, 'CREATE ROLE ' + QUOTENAME(name) AS [create] FROM sys.database_principals WHERE type = 'R' AND is_fixed_role = 0 AND principal_id > 0",
+  ],
+  [
+    'policy',
+    `SELECT CONCAT(USER_NAME(member_principal_id), ' in ', USER_NAME(role_principal_id)) AS name,
+    CONCAT('ALTER ROLE ', QUOTENAME(USER_NAME(role_principal_id)), ' ADD MEMBER ', QUOTENAME(USER_NAME(member_principal_id))) AS [create]
+    FROM sys.database_role_members WHERE member_principal_id > 4`,
+  ],
+  [
+    'policy',
+    `SELECT ${PERMISSION} AS name, ${PERMISSION} AS [create] FROM sys.database_permissions p
+    WHERE p.class IN (0, 1, 3) AND p.major_id >= 0 AND p.type <> 'CO' AND (p.class > 0 OR p.grantee_principal_id > 4)`,
+  ],
+];
+
+export const sqlServerGrants: Catalog = (select) => objectsFrom(select, SQLSERVER_GRANTS);

@@ -21,25 +21,3 @@ export function selectHistory(table: TableName): string {
 /** With XACT_ABORT, any error rolls the transaction back. */
 export const BEGIN = 'SET XACT_ABORT ON; BEGIN TRANSACTION;';
 export const COMMIT = 'COMMIT TRANSACTION;';
-
-/** A bare file name goes to the server's default backup folder. COPY_ONLY leaves its own backup chain alone. */
-export function backUp(database: string, file: string): string {
-  return `BACKUP DATABASE ${name(database)} TO DISK = ${text(file)} WITH COPY_ONLY, CHECKSUM, INIT;`;
-}
-
-export function verifyBackup(file: string): string {
-  return `RESTORE VERIFYONLY FROM DISK = ${text(file)} WITH CHECKSUM;`;
-}
-
-/** Azure SQL Database (edition 5) has no single-user mode, and wants the drop in a batch of its own. */
-export function drop(database: string): string[] {
-  const evict = `ALTER DATABASE ${name(database)} SET SINGLE_USER WITH ROLLBACK IMMEDIATE;`;
-  return [
-    `IF SERVERPROPERTY('EngineEdition') <> 5 EXEC(${text(evict)});`,
-    `DROP DATABASE ${name(database)};`,
-  ];
-}
-
-export function restore(database: string, file: string): string {
-  return `RESTORE DATABASE ${name(database)} FROM DISK = ${text(file)} WITH CHECKSUM, REPLACE, RECOVERY;`;
-}

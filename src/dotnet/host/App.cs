@@ -84,7 +84,7 @@ internal sealed class App
         }
     }
 
-    private static IEnumerable<Type> TypesOf(Assembly assembly)
+    public static IEnumerable<Type> TypesOf(Assembly assembly)
     {
         try
         {

@@ -88,6 +88,24 @@ internal static class Database
         return Convert.ToInt64(command.ExecuteScalar(), CultureInfo.InvariantCulture);
     });
 
+    /// <summary>The rows of each query, after the statements that set the connection up for them.</summary>
+    public static JsonArray Select(DbContext context, JsonNode request)
+    {
+        JsonArray Read(DbConnection connection)
+        {
+            foreach (var sql in request.Texts("before")) Execute(connection, null, sql);
+            return new JsonArray([.. request.Texts("queries").Select(sql => Rows(connection, sql))]);
+        }
+        if (!(bool)request["onServer"]!) return Connected(context, Read);
+        // The connection with which EF Core itself creates and drops a database on SQL Server.
+        var own = context.GetService<IRelationalConnection>();
+        var create = own.GetType().GetMethod("CreateMasterConnection", Type.EmptyTypes)
+            ?? throw new NotSupportedException("This provider has no connection to its server alone.");
+        using var master = (IRelationalConnection)create.Invoke(own, null)!;
+        master.Open();
+        return Read(master.DbConnection);
+    }
+
     /// <summary>Lets go of the database, which efcore may next copy, drop or replace. A pool would hold on to the old one.</summary>
     public static void Disconnect(DbContext context)
     {
@@ -112,6 +130,25 @@ internal static class Database
         using var command = connection.CreateCommand();
         (command.CommandText, command.Transaction, command.CommandTimeout) = (sql, transaction, 0);
         command.ExecuteNonQuery();
+    }
+
+    private static JsonArray Rows(DbConnection connection, string sql)
+    {
+        using var command = connection.CreateCommand();
+        (command.CommandText, command.CommandTimeout) = (sql, 0);
+        using var reader = command.ExecuteReader();
+        var rows = new JsonArray();
+        // The error of a later statement comes only with its result.
+        do
+        {
+            while (reader.Read())
+            {
+                var row = new JsonObject();
+                for (var at = 0; at < reader.FieldCount; at++) row[reader.GetName(at)] = Json.Value(reader.GetValue(at));
+                rows.Add((JsonNode)row);
+            }
+        } while (reader.NextResult());
+        return rows;
     }
 
     private static T Connected<T>(DbContext context, Func<DbConnection, T> use)

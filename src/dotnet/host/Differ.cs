@@ -57,18 +57,29 @@ internal sealed class Differ
     {
         var (id, down) = (request.Text("migration"), (bool)request["down"]!);
         var (migration, history) = (models.MigrationOf(id), context.GetService<IHistoryRepository>());
-        var steps = Steps(down ? migration.DownOperations : migration.UpOperations, models.Get(request.Text("model")));
-        steps.Add(Step(down ? history.GetDeleteScript(id) : history.GetInsertScript(new HistoryRow(id, ProductInfo.GetVersion())), false));
+        var without = request["without"]?.AsArray().Select(index => (int)index!).ToHashSet() ?? [];
+        var operations = (down ? migration.DownOperations : migration.UpOperations).Where((_, index) => !without.Contains(index));
+        var steps = Steps([.. operations], models.Get(request.Text("model")));
+        steps.Add(HistoryStep(history, id, down));
         return steps;
     }
 
+    public IModel? Finish(IModel? model) => models.Finish(model);
+
+    public IReadOnlyList<MigrationOperation> Between(IModel? from, IModel? to) =>
+        design.MigrationsModelDiffer.GetDifferences(from?.GetRelationalModel(), to?.GetRelationalModel());
+
     public JsonArray StepsForHistory() => [Step(context.GetService<IHistoryRepository>().GetCreateIfNotExistsScript(), false)];
+
+    public static JsonNode HistoryStep(IHistoryRepository history, string id, bool down) =>
+        Step(down ? history.GetDeleteScript(id) : history.GetInsertScript(new HistoryRow(id, ProductInfo.GetVersion())), false);
+
+    public static JsonNode Step(MigrationCommand command) => Step(command.CommandText, command.TransactionSuppressed);
 
     private static JsonNode Step(string sql, bool alone) => new JsonObject { ["sql"] = sql, ["suppressTransaction"] = alone };
 
-    private JsonArray Steps(IReadOnlyList<MigrationOperation> operations, IModel? model) =>
-        new([.. context.GetService<IMigrationsSqlGenerator>().Generate(operations, model)
-            .Select(command => Step(command.CommandText, command.TransactionSuppressed))]);
+    public JsonArray Steps(IReadOnlyList<MigrationOperation> operations, IModel? model) =>
+        new([.. context.GetService<IMigrationsSqlGenerator>().Generate(operations, model).Select(Step)]);
 
     /// <summary>Null for a method that throws, as a <c>Down()</c> that nobody wrote does.</summary>
     private JsonArray? Statements(Func<IReadOnlyList<MigrationOperation>> operations)
@@ -83,7 +94,7 @@ internal sealed class Differ
         }
     }
 
-    private string Statement(MigrationOperation operation)
+    public string Statement(MigrationOperation operation)
     {
         var builder = new IndentedStringBuilder();
         try

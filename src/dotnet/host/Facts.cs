@@ -32,6 +32,7 @@ internal static class Facts
             ["historySchema"] = isUsual ? Property(history, "TableSchema") as string : relational.MigrationsHistoryTableSchema,
             ["migrationsAssembly"] = context.GetService<IMigrationsAssembly>().Assembly.GetName().Name,
             ["place"] = PlaceOf(context),
+            ["ownService"] = Migrator.OwnService(context),
             ["seeds"] = Property(core, "Seeder") is not null,
             ["seedsAsync"] = Property(core, "AsyncSeeder") is not null,
             ["settings"] = new JsonArray([.. SettingsOf(configuration, sources)]),
@@ -75,8 +76,16 @@ internal static class Facts
         foreach (var (key, value) in configuration?.AsEnumerable() ?? [])
         {
             if (value?.Contains('=') != true) continue;
-            var source = sources.LastOrDefault(provider => provider.TryGet(key, out _));
-            yield return new JsonObject { ["key"] = key, ["value"] = value, ["file"] = FileOf(source), ["source"] = source?.GetType().Name };
+            var holders = sources.Where(provider => provider.TryGet(key, out _)).Reverse().ToList();
+            var source = holders.FirstOrDefault();
+            yield return new JsonObject
+            {
+                ["key"] = key,
+                ["value"] = value,
+                ["file"] = FileOf(source),
+                ["source"] = source?.GetType().Name,
+                ["below"] = new JsonArray([.. holders.Skip(1).Select(provider => (JsonNode?)FileOf(provider))]),
+            };
         }
     }
 

@@ -22,6 +22,7 @@ internal static class Migrations
     public static JsonNode? Migrate(DbContext context, JsonNode request)
     {
         var (migrator, target) = (context.GetService<IMigrator>(), request.TextOrNull("to"));
+        context.Database.SetCommandTimeout((int)request["limit"]!);
         if ((bool)request["async"]!) migrator.MigrateAsync(target).GetAwaiter().GetResult();
         else migrator.Migrate(target);
         return null;

@@ -54,7 +54,7 @@ internal sealed class Models(MigrationsScaffolderDependencies design)
     }
 
 #pragma warning disable EF1001
-    private IModel? Finish(IModel? model) => model is null ? null : design.SnapshotModelProcessor.Process(model);
+    public IModel? Finish(IModel? model) => model is null ? null : design.SnapshotModelProcessor.Process(model);
 #pragma warning restore EF1001
 
     /// <summary>A new one each time, which can still be changed.</summary>

@@ -1,5 +1,6 @@
 using System;
 using System.Collections.Generic;
+using System.Linq;
 using System.Reflection;
 using System.Runtime.Loader;
 using System.Text.Json.Nodes;
@@ -13,6 +14,7 @@ internal sealed class Requests
 {
     private readonly Dictionary<int, (App App, DbContext Context)> contexts = [];
     private readonly Dictionary<int, Differ> differs = [];
+    private readonly Dictionary<int, Runner> runners = [];
     private readonly OperationReportHandler reporter;
     private JsonArray log = [];
     private App? first;
@@ -40,7 +42,7 @@ internal sealed class Requests
         }
         catch (Exception error)
         {
-            answer["error"] = Json.Texts(MessagesOf(error));
+            answer["error"] = Json.Texts(CausesOf(error).Select(cause => cause.Message));
         }
         lock (contexts) (answer["log"], log) = (log, []);
         answer["memory"] = Environment.WorkingSet;
@@ -72,24 +74,34 @@ internal sealed class Requests
                 "hasPendingChanges" => context.Database.HasPendingModelChanges(),
                 "addMigration" => Migrations.Add(app, context, reporter, request),
                 "migrate" => Migrations.Migrate(context, request),
+                "steps" => Migrator.Steps(context, request),
+                "validate" => Migrator.Validate(context),
+                "hold" => (runners[id] = new Runner(context)).LockScope,
+                "move" => runners[id].Move(request),
+                "release" => Release(id),
                 "compare" => Differ().Compare(request),
                 "write" => Differ().Write(request),
                 "stepsBetween" => Differ().StepsBetween(request),
                 "stepsOf" => Differ().StepsOf(request),
                 "stepsForHistory" => Differ().StepsForHistory(),
+                "readBuilt" => new OtherBuilds(context, Differ()).Read(request),
+                "stepsOfBuilt" => new OtherBuilds(context, Differ()).Steps(request),
+                "differences" => new OtherBuilds(context, Differ()).Differences(request),
+                "stepsOfDifferences" => new OtherBuilds(context, Differ()).StepsOfDifferences(request),
                 "run" => Database.Run(context, request),
                 "history" => Database.History(context),
                 "create" => Database.Create(context),
                 "drop" => Database.Drop(context),
                 "execute" => Database.Execute(context, request),
                 "count" => Database.Count(context, request),
+                "select" => Database.Select(context, request),
                 "close" => Close(id, context),
                 _ => throw new ArgumentException($"There is no request {name}."),
             };
         }
         finally
         {
-            if (contexts.ContainsKey(id)) Database.Disconnect(context);
+            if (contexts.ContainsKey(id) && !runners.ContainsKey(id)) Database.Disconnect(context);
         }
     }
 
@@ -110,6 +122,12 @@ internal sealed class Requests
         return facts;
     }
 
+    private JsonNode? Release(int id)
+    {
+        if (runners.Remove(id, out var runner)) runner.Dispose();
+        return null;
+    }
+
     private JsonNode? Close(int id, DbContext context)
     {
         contexts.Remove(id);
@@ -118,11 +136,11 @@ internal sealed class Requests
         return null;
     }
 
-    private static IEnumerable<string> MessagesOf(Exception error)
+    public static IEnumerable<Exception> CausesOf(Exception error)
     {
         for (var next = error; next is not null; next = next.InnerException)
         {
-            if (next is not (TargetInvocationException or AggregateException)) yield return next.Message;
+            if (next is not (TargetInvocationException or AggregateException)) yield return next;
         }
     }
 }

@@ -160,7 +160,7 @@ export async function alignDatabase(
   const oldFiles = new Map([...moved.writes.keys()].map((path) => [path, old.get(path) ?? null]));
   if (way === 'skip')
     session.warnings.add(
-      `${describeDatabase(db)} still lists the old ids, so deploy would apply their changes twice. Run efcore reset.`,
+      `${describeDatabase(db)} still lists the old ids. Run efcore sync, which keeps its rows, or efcore reset.`,
     );
   if (way === 'rollback') {
     for (const line of describeRollback(rollback)) session.log(line);

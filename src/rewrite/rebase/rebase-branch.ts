@@ -6,16 +6,20 @@ import { withGitHistory } from '../../branches/git-history.js';
 import type { RebaseSnapshotOptions } from '../../contract/options.js';
 import { backUpFiles, migrationFilesOf, wantsBackup } from '../../deployment/backups.js';
 import type { Session } from '../../deployment/session.js';
+import { squashesOf } from '../../deployment/squashes.js';
 import { changedFiles, conflictedFiles } from '../../git/operation.js';
 import { isSnapshotName, mayBeMigrationFile } from '../../model/migration/file-names.js';
 import type { DbContext } from '../../workspace/context.js';
 import { selectFamilies } from '../../workspace/select-family.js';
 import { openWorkspace } from '../../workspace/workspace.js';
+import type { Workspace } from '../../workspace/workspace.js';
 import { rewriting } from '../rewrite.js';
 import type { Rewrite } from '../rewrite.js';
 import { designersInConflict } from './conflicted-designers.js';
 import { divergenceOf, withFamilyWork } from './divergence.js';
 import type { ContextDivergence, Divergence } from './divergence.js';
+import { describeMove, filesOfMove, squashesToMove } from './move-squash.js';
+import type { SquashMove } from './move-squash.js';
 import { planRebase } from './plan.js';
 import { ContextRepair } from './repair-context.js';
 import { repairAll } from './repair-families.js';
@@ -63,6 +67,21 @@ const isSame = (a: DbContext, b: DbContext): boolean =>
 const othersIn = (conflicted: readonly string[], designers: ReadonlyMap<string, Buffer>): string[] =>
   conflicted.filter((path) => !isSnapshotName(path) && !designers.has(path));
 
+/** The squashes that must move, each of which gets a warning. */
+async function movesOf(
+  session: Session,
+  contexts: readonly DbContext[],
+  { target }: Divergence,
+): Promise<SquashMove[]> {
+  const squashed = contexts.filter((context) => squashesOf(session, context).length > 0);
+  if (squashed.length === 0) return [];
+  const moves = await withGitHistory(session.workspace, target.ref, (history) =>
+    Promise.all(squashed.map((context) => squashesToMove(session, history, context))),
+  );
+  for (const move of moves.flat()) session.warnings.add(describeMove(move));
+  return moves.flat();
+}
+
 async function repair(
   rewrite: Rewrite,
   divergence: Divergence,
@@ -90,14 +109,26 @@ async function repair(
 
   if (designers.size > 0) rewrite.write("Taking the target's Designers", designers);
   // The merge may have brought projects and contexts, or moved them. A snapshot in conflict would fail every build.
-  const workspace = await openWorkspace(rewrite.session.host.cwd ?? process.cwd());
-  rewrite.session = { ...rewrite.session, workspace };
+  const reopen = async (): Promise<Workspace> => {
+    rewrite.session = {
+      ...rewrite.session,
+      workspace: await openWorkspace(rewrite.session.host.cwd ?? process.cwd()),
+    };
+    return rewrite.session.workspace;
+  };
+  let workspace = await reopen();
   const isInConflict = ({ snapshot }: DbContext): boolean => conflicted.includes(snapshot ?? '');
   const divergenceFor = (context: DbContext): ContextDivergence | undefined =>
     divergence.contexts.find((known) => isSame(known.context, context));
+  const isConcerned = (context: DbContext): boolean =>
+    divergenceFor(context) !== undefined || isInConflict(context);
+  for (const move of await movesOf(rewrite.session, workspace.contexts.filter(isConcerned), divergence)) {
+    rewrite.write(`Moving the squash ${move.squash.id}`, filesOfMove(root, move));
+    workspace = await reopen();
+  }
   const repairs = await withGitHistory(workspace, target.ref, async (history) => {
     const all: ContextRepair[] = [];
-    for (const context of workspace.contexts.filter((found) => divergenceFor(found) ?? isInConflict(found))) {
+    for (const context of workspace.contexts.filter(isConcerned)) {
       const plan = await planRebase(workspace, history, context, divergence);
       all.push(
         new ContextRepair(
@@ -139,6 +170,11 @@ export async function previewRebase(session: Session, options: RebaseSnapshotOpt
   const divergence = await divergenceIn(session, options);
   const { branch, target, needsMerge, stopped, contexts } = divergence;
   const conflicted = await conflictedFiles(root);
+  await movesOf(
+    session,
+    contexts.map(({ context }) => context),
+    divergence,
+  );
   if (needsMerge)
     await refuseDirtyTree(root, divergence).catch((error: unknown) => session.warnings.add(messageOf(error)));
   return {

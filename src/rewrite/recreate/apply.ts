@@ -7,7 +7,8 @@ import type { MigrationOptions } from '../../contract/options.js';
 import { wantsBackup } from '../../deployment/backups.js';
 import { describeDatabase, withDatabaseLock } from '../../deployment/context-database.js';
 import type { ContextDatabase } from '../../deployment/context-database.js';
-import { migrate, planFor } from '../../deployment/migrate.js';
+import { migrateGuarded } from '../../deployment/migrate-guarded.js';
+import { planFor } from '../../deployment/migrate.js';
 import { readState } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import { applyPending, localState, requireLocal } from '../local-database.js';
@@ -78,7 +79,7 @@ async function takingOut(session: Session, { db, shown }: Offer): Promise<Undo> 
       withDatabaseLock(session, db, async () => {
         if (state.exists === false && driver) return session.toolchain.stopApps().then(driver.drop);
         const plan = await planFor(session, db, before);
-        if (plan.revert.length > 0) await migrate(session, plan);
+        if (plan.revert.length > 0) await migrateGuarded(session, plan);
       }),
     done: `${describeDatabase(db)} is without the new migration.`,
     byHand: `${describeDatabase(db)} may still have ${shown.migration ?? ''}. Run: efcore reset --context ${db.context.type}`,

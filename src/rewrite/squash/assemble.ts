@@ -62,7 +62,9 @@ class Assembly {
 
   /** Gives what the database said when it refused the model, even after what the model's SQL names. */
   async runModel(model: readonly string[]): Promise<string | null> {
-    let failure = await this.trial.attempt(model);
+    // Where a failure undoes nothing, each later one only says that the first table is there.
+    const cause = await this.trial.attempt(model);
+    let failure = cause;
     if (failure !== null && (await this.run(await this.neededBy(model))))
       failure = await this.trial.attempt(model);
     for (let left = Infinity; failure !== null && this.waiting.length < left;) {
@@ -73,7 +75,7 @@ class Assembly {
     }
     this.entries = undefined;
     this.modelled = new Set((await this.dump()).map(({ what }) => what));
-    return failure;
+    return failure?.includes('already exists') ? cause : failure;
   }
 
   async runRows(): Promise<void> {

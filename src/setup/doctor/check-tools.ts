@@ -1,6 +1,9 @@
 import { join } from 'node:path';
-import { unique, uniqueBy } from '../../base/collections.js';
+import { isPresent, unique, uniqueBy } from '../../base/collections.js';
+import { EfcoreError } from '../../base/errors.js';
 import { runProgram } from '../../base/programs.js';
+import { UNWATCHED } from '../../database/backups.js';
+import type { Database } from '../../database/database.js';
 import { engineOf } from '../../database/open.js';
 import { dotnet, requireSdk } from '../../dotnet/run.js';
 import { efToolInstall, efVersionOf, listedEfTool } from '../../dotnet/tools.js';
@@ -46,6 +49,27 @@ async function versionOf(names: readonly string[]): Promise<string | null> {
   return null;
 }
 
+/** As a backup of this database would choose them. */
+async function checkToolsFor({ driver, provider }: Database): Promise<Diagnosis | null> {
+  const about = { name: 'client-tools' } as const;
+  const doubts: string[] = [];
+  try {
+    const chosen = await driver?.checkTools?.({ ...UNWATCHED, warn: (doubt) => doubts.push(doubt) });
+    if (chosen === undefined) return null;
+    return doubts.length === 0
+      ? fine(about, chosen)
+      : warning(
+          about,
+          doubts.join(' '),
+          "Install the client tools of the server's own maker, and put them on the PATH.",
+        );
+  } catch (error) {
+    if (!(error instanceof EfcoreError) || error.code !== 'missing-tool') return null;
+    const cost = `So no ${dialectOf(provider).title} database is backed up, and reset and rollbacks stop.`;
+    return warning(about, `${error.message} ${cost}`, error.hint);
+  }
+}
+
 async function checkClientTools(provider: Provider): Promise<Diagnosis> {
   const about = { name: 'client-tools' } as const;
   const [{ clientTools }, { title }] = [engineOf(provider), dialectOf(provider)];
@@ -64,11 +88,21 @@ async function checkClientTools(provider: Provider): Promise<Diagnosis> {
 }
 
 /** A global.json or a tool manifest may give each project other tools. */
-export async function checkTools(root: string, contexts: readonly DbContext[]): Promise<Diagnosis[]> {
+export async function checkTools(
+  root: string,
+  contexts: readonly DbContext[],
+  databases: readonly Database[],
+): Promise<Diagnosis[]> {
   const checks: Diagnosis[] = [];
   for (const project of unique(contexts.map(({ designTimeProject }) => designTimeProject)))
     checks.push(...(await checkDotnet(root, project)));
-  for (const provider of unique(contexts.flatMap((context) => context.provider ?? [])))
-    checks.push(await checkClientTools(provider));
+  for (const provider of unique(contexts.flatMap((context) => context.provider ?? []))) {
+    const own = uniqueBy(
+      databases.filter((database) => database.provider === provider),
+      ({ identity }) => identity,
+    );
+    const fitted = (await Promise.all(own.map(checkToolsFor))).filter(isPresent);
+    checks.push(...(fitted.length > 0 ? fitted : [await checkClientTools(provider)]));
+  }
   return uniqueBy(checks, ({ message }) => message);
 }

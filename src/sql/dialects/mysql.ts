@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect.js';
+import { liveMysql } from '../live/mysql.js';
 import { BACKTICKS, quoteName, quoteText, withEscapedLineEnds } from '../quoting.js';
 
 const escapedText = (text: string): string => quoteText(text.replaceAll('\\', '\\\\'));
@@ -51,7 +52,10 @@ export const mysql: Dialect = {
   commitsAtSchemaChange: true,
   rebuildsTables: false,
   keepsValues: null,
+  storedAs: null,
+  ignoresCaseOf: 'parts of tables',
   fillsRequiredColumns: true,
+  live: liveMysql,
 
   isFile: false,
   systemDatabases: /^(mysql|sys|\w+_schema)$/i,

@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect.js';
+import { livePostgres } from '../live/postgres.js';
 import { quoteName, quoteText, STANDARD_QUOTES, withEscapedLineEnds } from '../quoting.js';
 
 export const postgres: Dialect = {
@@ -51,7 +52,10 @@ export const postgres: Dialect = {
   commitsAtSchemaChange: false,
   rebuildsTables: false,
   keepsValues: null,
+  storedAs: null,
+  ignoresCaseOf: 'none',
   fillsRequiredColumns: false,
+  live: livePostgres,
 
   isFile: false,
   systemDatabases: /^(postgres|template[01])$/i,

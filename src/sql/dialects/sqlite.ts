@@ -1,7 +1,8 @@
 import type { Dialect } from '../dialect.js';
+import { liveSqlite } from '../live/sqlite.js';
 import { BACKTICKS, BRACKETS, quoteName, quoteText, STANDARD_QUOTES } from '../quoting.js';
 
-function affinityOf(type: string): 'integer' | 'text' | 'blob' | 'real' | 'numeric' {
+export function affinityOf(type: string): 'integer' | 'text' | 'blob' | 'real' | 'numeric' {
   if (/int/i.test(type)) return 'integer';
   if (/char|clob|text|string/i.test(type)) return 'text';
   if (/blob|^$/i.test(type)) return 'blob';
@@ -53,7 +54,10 @@ export const sqlite: Dialect = {
   commitsAtSchemaChange: false,
   rebuildsTables: true,
   keepsValues,
+  storedAs: (type) => affinityOf(type).replace('numeric', 'integer'),
+  ignoresCaseOf: 'all',
   fillsRequiredColumns: false,
+  live: liveSqlite,
 
   isFile: true,
   systemDatabases: null,

@@ -1,4 +1,5 @@
 import type { Dialect } from '../dialect.js';
+import { liveSqlserver } from '../live/sqlserver.js';
 import { BRACKETS, quoteName, quoteText, STANDARD_QUOTES } from '../quoting.js';
 
 const unicodeText = (text: string): string => `N${quoteText(text)}`;
@@ -47,7 +48,10 @@ export const sqlserver: Dialect = {
   commitsAtSchemaChange: false,
   rebuildsTables: false,
   keepsValues: null,
+  storedAs: null,
+  ignoresCaseOf: 'all',
   fillsRequiredColumns: false,
+  live: liveSqlserver,
 
   isFile: false,
   systemDatabases: /^(master|model|msdb|tempdb)$/i,

@@ -11,8 +11,11 @@ public record EntitySpec(string? Table, string? Schema, Dictionary<string, Prope
 
 public class ShopContext(Dictionary<string, EntitySpec> entities) : DbContext
 {
+    /// <summary>PostgreSQL, unless the program's argument is sqlite.</summary>
+    private static readonly bool IsSqlite = Environment.GetCommandLineArgs() is [_, "sqlite"];
+
     protected override void OnConfiguring(DbContextOptionsBuilder options) =>
-        options.UseNpgsql("Host=127.0.0.1;Port=1").ReplaceService<IModelCacheKeyFactory, ModelPerContext>();
+        (IsSqlite ? options.UseSqlite("Data Source=:memory:") : options.UseNpgsql("Host=127.0.0.1;Port=1")).ReplaceService<IModelCacheKeyFactory, ModelPerContext>();
 
     protected override void OnModelCreating(ModelBuilder model)
     {

@@ -1,0 +1,3 @@
+import { databaseLoop } from './support/database-loop';
+
+databaseLoop('MySQL');

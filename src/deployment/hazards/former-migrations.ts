@@ -1,0 +1,117 @@
+/** The code of history rows that have no migration here, from wherever git or a backup still has it. */
+import { contentsOf } from '../../backup/files.js';
+import { getOrAdd, isPresent, unique, uniqueBy } from '../../base/collections.js';
+import { EfcoreError } from '../../base/errors.js';
+import { fileNameOf } from '../../base/paths.js';
+import { decode, sameText } from '../../base/text.js';
+import { CachedReader } from '../../branches/cached-reader.js';
+import { ContextTimeline } from '../../branches/context-timeline.js';
+import { withCheckouts, withGitHistory } from '../../branches/git-history.js';
+import { ContextLocator } from '../../branches/locate-context.js';
+import { versionsOfFiles } from '../../git/log.js';
+import type { Operation } from '../../model/migration/operations.js';
+import { readMigration } from '../../model/migration/read-migration.js';
+import type { DbContext } from '../../workspace/context.js';
+import type { Workspace } from '../../workspace/workspace.js';
+import { sourceMigrations } from '../migration-state.js';
+import type { Session } from '../session.js';
+import { orUnread } from './operations.js';
+
+export interface FormerMigration {
+  readonly id: string;
+  /** Each different `Up()` that it has had, newest first. None when its code was not found. */
+  readonly versions: readonly (readonly Operation[])[];
+  /** The newest commit that wrote it, and its file there. */
+  readonly origin: { readonly commit: string; readonly path: string } | null;
+  /** A long-lived branch or a tag has it, so it may yet be merged in under this id. */
+  readonly isPublished: boolean;
+}
+
+/** Years of rows from migrations that were cleared away by hand are not worth a search each. */
+const SEARCHED = 40;
+
+const orNoGit = (error: unknown): null => {
+  if (error instanceof EfcoreError) return null;
+  throw error;
+};
+
+type Found = Pick<FormerMigration, 'id' | 'origin'> & { readonly up: readonly Operation[] | undefined };
+
+function inGit(workspace: Workspace, context: DbContext, ids: readonly string[]): Promise<Found[]> {
+  return withCheckouts(workspace, async ({ checkouts, headers }) => {
+    const others = workspace.contexts.filter((other) => other !== context);
+    const locator = new ContextLocator(context, others, checkouts.worktree(workspace.root, ''), headers);
+    const reader = new CachedReader();
+    const found: Found[] = [];
+    for (const { commit, path } of await versionsOfFiles(
+      workspace.root,
+      ids.map((id) => `${id}.cs`),
+    )) {
+      const id = ids.find((one) => sameText(fileNameOf(path), `${one}.cs`)) ?? '';
+      const stored = (await locator.stateOf(checkouts.commit(commit, commit))).migrations.get(id);
+      const migration = stored?.code && (await reader.migrationOf(stored.code, stored.parts).catch(orUnread));
+      if (migration) found.push({ id, origin: { commit, path }, up: migration.up });
+    }
+    return found;
+  });
+}
+
+async function inBackups({ backups }: Session, id: string): Promise<Found[]> {
+  const isIt = (path = ''): boolean => sameText(fileNameOf(path), `${id}.cs`);
+  const backup = backups.list().backups.find(({ files }) => files.some(({ path }) => isIt(path)));
+  const [path, content] = (backup && [...contentsOf(backup)].find(([one]) => isIt(one))) ?? [];
+  const migration = content && (await readMigration(decode(content).text, { file: path }).catch(orUnread));
+  return migration ? [{ id, origin: null, up: migration.up }] : [];
+}
+
+async function find(
+  session: Session,
+  context: DbContext,
+  unknown: readonly string[],
+): Promise<FormerMigration[]> {
+  const { workspace } = session;
+  // Contexts may share a history table.
+  const neighbours = await Promise.all(workspace.contexts.map((other) => sourceMigrations(session, other)));
+  const isNeighbours = (id: string): boolean =>
+    workspace.contexts.some(
+      (other, at) => other.name !== context.name && neighbours[at]?.some((one) => one.id === id),
+    );
+  const ids = unknown.filter((id) => !isNeighbours(id)).slice(-SEARCHED);
+  if (ids.length === 0) return [];
+  const committed = (await inGit(workspace, context, ids).catch(orNoGit)) ?? [];
+  const published =
+    committed.length > 0
+      ? await withGitHistory(workspace, undefined, (history) =>
+          new ContextTimeline(workspace, history, context).publishedMigrations(),
+        ).catch(orNoGit)
+      : null;
+  const formers: FormerMigration[] = [];
+  for (const id of ids) {
+    const own = committed.filter((one) => one.id === id);
+    const found = own.length > 0 ? own : await inBackups(session, id);
+    const versions = found.map(({ up }) => up).filter(isPresent);
+    formers.push({
+      id,
+      versions: uniqueBy(versions, (up) => JSON.stringify(up.map(({ text }) => text))),
+      origin: found[0]?.origin ?? null,
+      isPublished: published?.has(id) ?? false,
+    });
+  }
+  return formers;
+}
+
+const searches = new WeakMap<Workspace, Map<string, Promise<FormerMigration[]>>>();
+
+/** Oldest first. Tenants with the same rows share one search. */
+export function formerMigrations(
+  session: Session,
+  context: DbContext,
+  unknown: readonly string[],
+): Promise<FormerMigration[]> {
+  const known = searches.get(session.workspace) ?? new Map<string, Promise<FormerMigration[]>>();
+  searches.set(session.workspace, known);
+  const ids = unique(unknown).sort();
+  return getOrAdd(known, JSON.stringify([context.qualifiedName, context.snapshot, ids]), () =>
+    find(session, context, ids),
+  );
+}

@@ -1,0 +1,3 @@
+import { executorOf } from '../execute.js';
+
+export default executorOf('preflight');
