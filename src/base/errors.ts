@@ -71,6 +71,15 @@ export function unreadable(file: string, line: number | null, cause: string, hin
   return new EfcoreError('unreadable-file', `${file}${line === null ? '' : `:${line}`}: ${cause}`, hint);
 }
 
+/** For `.catch`: null for a failure with one of these codes. With none given, for any `EfcoreError` but an interrupt. */
+export function nullOn(...codes: ErrorCode[]): (error: unknown) => null {
+  return (error) => {
+    if (!(error instanceof EfcoreError)) throw error;
+    if (codes.length > 0 ? codes.includes(error.code) : error.code !== 'cancelled') return null;
+    throw error;
+  };
+}
+
 export function messageOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'message' in error
     ? String(error.message)

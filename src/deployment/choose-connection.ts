@@ -1,5 +1,5 @@
 /** Which connection a context gets: the app's own, or one that a person gave in its place. */
-import { EfcoreError } from '../base/errors.js';
+import { EfcoreError, nullOn } from '../base/errors.js';
 import { sameText } from '../base/text.js';
 import type { Binding } from '../dotnet/binding.js';
 import type { AppAnswer } from '../dotnet/ef.js';
@@ -48,10 +48,7 @@ function withSettings(binding: Binding, keys: readonly string[], value: string |
 async function likelyKeys({ root, setup, ask }: Question): Promise<string[]> {
   const { connectionKey, connectionKeyFrom } = setup.binding.context;
   if (connectionKeyFrom !== 'default') return [connectionKey];
-  const answer = await ask(setup.binding).catch((error: unknown) => {
-    if (error instanceof EfcoreError && error.code === 'context-creation-failed') return null;
-    throw error;
-  });
+  const answer = await ask(setup.binding).catch(nullOn('context-creation-failed'));
   return answer && ownConnection(answer) !== null
     ? traceConnection(root, answer, setup).map(({ key }) => key)
     : [connectionKey];

@@ -1,5 +1,5 @@
 /** A context's database: from the app, from what the app last said, or failing both from the text. */
-import { EfcoreError } from '../base/errors.js';
+import { EfcoreError, nullOn } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import type { DbContext } from '../workspace/context.js';
 import { recallAnswer } from './app-record.js';
@@ -78,8 +78,5 @@ export async function findWithoutBuild(
 
 /** The database that a context has as a rule, or null when that cannot be told, for one that is only in the background. */
 export function usualDatabaseOf(session: Session, context: DbContext): Promise<ContextDatabase | null> {
-  return findDatabase({ ...session, warnings: new Set() }, context).catch((error: unknown) => {
-    if (error instanceof EfcoreError && error.code !== 'cancelled') return null;
-    throw error;
-  });
+  return findDatabase({ ...session, warnings: new Set() }, context).catch(nullOn());
 }

@@ -1,7 +1,7 @@
 /** What `recover` does with the databases of killed commands. */
 import { join } from 'node:path';
 import { groupBy, unique } from '../base/collections.js';
-import { EfcoreError } from '../base/errors.js';
+import { EfcoreError, nullOn } from '../base/errors.js';
 import { sameText } from '../base/text.js';
 import type { Host } from '../contract/host.js';
 import type { DeployOptions, RecoverOptions, ScratchOptions } from '../contract/options.js';
@@ -120,11 +120,10 @@ export async function selectChanges(session: Session, options: RecoverOptions): 
     if (environment !== undefined && !sameText(environment, record.environment)) continue;
     const isGiven =
       connection === undefined ||
-      (await databaseOf(session, record, { connection }).catch((error: unknown) => {
+      (await databaseOf(session, record, { connection }).catch(
         // It is a connection of another provider.
-        if (error instanceof EfcoreError && error.code === 'bad-connection') return null;
-        throw error;
-      }));
+        nullOn('bad-connection'),
+      ));
     if (isGiven) selected.push(journal);
   }
   return selected;

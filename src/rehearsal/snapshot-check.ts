@@ -4,7 +4,7 @@ import type { GivenOperation } from '../analysis/account/step.js';
 import { diffSchemas, isLeftDefault, withoutContents } from '../analysis/schema-diff.js';
 import type { SchemaDifference } from '../analysis/schema-diff.js';
 import { isByRawSql } from '../analysis/squash/raw-sql.js';
-import { EfcoreError } from '../base/errors.js';
+import { nullOn } from '../base/errors.js';
 import { listOf } from '../base/text.js';
 import type { ScratchOptions } from '../contract/options.js';
 import { readSchema } from '../database/inspect.js';
@@ -27,10 +27,7 @@ async function operationsOf(session: Session, db: ContextDatabase): Promise<Give
     !accountOf(operations, db.context.provider).steps.some(isOutOfSight);
   const all = [...byId.values()].flat();
   if (isRead(all)) return all;
-  const script = await statementsById(session, db, '0', [...byId.keys()]).catch((error: unknown) => {
-    if (error instanceof EfcoreError && error.code === 'ef-failed') return null;
-    throw error;
-  });
+  const script = await statementsById(session, db, '0', [...byId.keys()]).catch(nullOn('ef-failed'));
   return [...byId].flatMap(
     ([id, operations]): readonly GivenOperation[] =>
       (isRead(operations) ? undefined : script?.migrations.get(id))?.map((sql) => ({

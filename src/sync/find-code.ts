@@ -1,6 +1,6 @@
 /** Every place that still has the code of a migration which this checkout lacks. */
 import { contentsOf } from '../backup/files.js';
-import { EfcoreError } from '../base/errors.js';
+import { nullOn } from '../base/errors.js';
 import { fileNameOf } from '../base/paths.js';
 import { decode } from '../base/text.js';
 import { withCheckouts } from '../branches/git-history.js';
@@ -27,10 +27,7 @@ export interface Source extends Pick<ContextState, 'migrations' | 'squashes'> {
   readonly tree: Tree | null;
 }
 
-const unreadAsNull = (error: unknown): null => {
-  if (error instanceof EfcoreError && error.code === 'unreadable-file') return null;
-  throw error;
-};
+const unreadAsNull = nullOn('unreadable-file');
 
 /** Newest first. A reflog holds what was amended, rebased or deleted. */
 async function commitsWriting(root: string, ids: readonly string[]): Promise<string[]> {

@@ -3,7 +3,7 @@ import { accountOf } from '../analysis/account/account.js';
 import { describeLosses, describeSqlLosses } from '../analysis/account/losses.js';
 import { isOutOfSight, pathOfStep, sameName } from '../analysis/account/step.js';
 import type { GivenOperation, Step } from '../analysis/account/step.js';
-import { EfcoreError } from '../base/errors.js';
+import { nullOn } from '../base/errors.js';
 import { listOf } from '../base/text.js';
 import { textOf } from '../database/catalog.js';
 import type { LocatedDatabase } from '../deployment/context-database.js';
@@ -43,11 +43,9 @@ async function rowsDeleted(
   if (from === undefined || second !== undefined) return null;
   return access.select([`SELECT count(*) AS found FROM${from}`]).then(
     ([rows]) => Number(textOf(rows?.[0]?.found)),
-    (error: unknown) => {
-      // It may need what an earlier step makes.
-      if (error instanceof EfcoreError && error.code !== 'cancelled') return null;
-      throw error;
-    },
+
+    // It may need what an earlier step makes.
+    nullOn(),
   );
 }
 

@@ -1,7 +1,7 @@
 /** The code of history rows that have no migration here, from wherever git or a backup still has it. */
 import { contentsOf } from '../../backup/files.js';
 import { getOrAdd, isPresent, unique, uniqueBy } from '../../base/collections.js';
-import { EfcoreError } from '../../base/errors.js';
+import { nullOn } from '../../base/errors.js';
 import { fileNameOf } from '../../base/paths.js';
 import { decode, sameText } from '../../base/text.js';
 import { CachedReader } from '../../branches/cached-reader.js';
@@ -29,11 +29,6 @@ export interface FormerMigration {
 
 /** Years of rows from migrations that were cleared away by hand are not worth a search each. */
 const SEARCHED = 40;
-
-const orNoGit = (error: unknown): null => {
-  if (error instanceof EfcoreError) return null;
-  throw error;
-};
 
 type Found = Pick<FormerMigration, 'id' | 'origin'> & { readonly up: readonly Operation[] | undefined };
 
@@ -78,12 +73,12 @@ async function find(
     );
   const ids = unknown.filter((id) => !isNeighbours(id)).slice(-SEARCHED);
   if (ids.length === 0) return [];
-  const committed = (await inGit(workspace, context, ids).catch(orNoGit)) ?? [];
+  const committed = (await inGit(workspace, context, ids).catch(nullOn())) ?? [];
   const published =
     committed.length > 0
       ? await withGitHistory(workspace, undefined, (history) =>
           new ContextTimeline(workspace, history, context).publishedMigrations(),
-        ).catch(orNoGit)
+        ).catch(nullOn())
       : null;
   const formers: FormerMigration[] = [];
   for (const id of ids) {

@@ -2,7 +2,7 @@
 import { accountOf } from '../../analysis/account/account.js';
 import { sameTable } from '../../analysis/account/step.js';
 import { unique } from '../../base/collections.js';
-import { EfcoreError } from '../../base/errors.js';
+import { nullOn } from '../../base/errors.js';
 import { filesEverAdded } from '../../git/log.js';
 import { idInName, isDesignerName } from '../../model/migration/file-names.js';
 import { dialectOf } from '../../sql/providers.js';
@@ -39,12 +39,7 @@ async function repeats(
 ): Promise<Hazard[]> {
   const { root, inGit } = session.workspace;
   const { context } = db;
-  const paths = inGit
-    ? await filesEverAdded(root, context.migrationsFolder).catch((error: unknown) => {
-        if (error instanceof EfcoreError) return [];
-        throw error;
-      })
-    : [];
+  const paths = (inGit ? await filesEverAdded(root, context.migrationsFolder).catch(nullOn()) : null) ?? [];
   const seen = paths.flatMap((path) => (isDesignerName(path) ? [] : (idInName(path) ?? [])));
   const gone = unique([...seen, ...state.unknown]).filter((id) => !known.includes(id));
   const formers = (await formerMigrations(session, context, gone)).filter(

@@ -3,7 +3,7 @@ import { accountOf } from '../../analysis/account/account.js';
 import { isOutOfSight } from '../../analysis/account/step.js';
 import type { GivenOperation, Step } from '../../analysis/account/step.js';
 import { getOrAdd, sameItems } from '../../base/collections.js';
-import { EfcoreError } from '../../base/errors.js';
+import { nullOn } from '../../base/errors.js';
 import type { SqlStep } from '../../dotnet/host-protocol.js';
 import type { Migration, Operation } from '../../model/migration/operations.js';
 import { readStatements } from '../../model/migration/source.js';
@@ -23,10 +23,7 @@ export interface Examined extends MigrationSteps {
   readonly asWritten: boolean;
 }
 
-export const orUnread = (error: unknown): null => {
-  if (error instanceof EfcoreError && ['unreadable-file', 'ef-failed'].includes(error.code)) return null;
-  throw error;
-};
+export const orUnread = nullOn('unreadable-file', 'ef-failed');
 
 const read = new WeakMap<SourceMigration, Promise<Migration | null>>();
 

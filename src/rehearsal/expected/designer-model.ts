@@ -1,4 +1,4 @@
-import { EfcoreError } from '../../base/errors.js';
+import { nullOn } from '../../base/errors.js';
 import { sourceMigrations } from '../../deployment/migration-state.js';
 import type { Session } from '../../deployment/session.js';
 import type { Model } from '../../model/model.js';
@@ -16,8 +16,5 @@ export async function designerModelOf(
   const file = migrations.findLast((one) => one.id <= id && one.designer)?.designer?.path;
   const text = file === undefined ? null : textReader(session.workspace.root)(file);
   if (text === null) return null;
-  return readModel(text, { file }).catch((error: unknown) => {
-    if (error instanceof EfcoreError) return null;
-    throw error;
-  });
+  return readModel(text, { file }).catch(nullOn());
 }
