@@ -1,7 +1,6 @@
 /** Every place that still has the code of a migration which this checkout lacks. */
-import { contentsOf } from '../backup/files.js';
+import { backupsOfMigrations } from '../backup/migrations.js';
 import { nullOn } from '../base/errors.js';
-import { fileNameOf } from '../base/paths.js';
 import { decode } from '../base/text.js';
 import { withCheckouts } from '../branches/git-history.js';
 import type { Store } from '../branches/git-history.js';
@@ -9,10 +8,9 @@ import { ContextLocator } from '../branches/locate-context.js';
 import type { ContextState, StoredMigration } from '../branches/locate-context.js';
 import type { Session } from '../deployment/session.js';
 import { shortRef } from '../git/branches.js';
-import type { Checkout, StoredFile } from '../git/checkouts.js';
+import type { Checkout } from '../git/checkouts.js';
 import { git, linesOf } from '../git/git.js';
-import { readHeader } from '../model/header.js';
-import { catalogOf, codeFilesOf } from '../model/migration/catalog.js';
+import { codeFilesOf } from '../model/migration/catalog.js';
 import type { Operation } from '../model/migration/operations.js';
 import { readMigration } from '../model/migration/read-migration.js';
 import type { DbContext } from '../workspace/context.js';
@@ -94,31 +92,12 @@ async function inBackups(
   context: DbContext,
   ids: readonly string[],
 ): Promise<Source[]> {
-  const sources: Source[] = [];
-  for (const backup of backups.list().backups) {
-    if (!backup.files.some(({ path = '' }) => ids.some((id) => fileNameOf(path).startsWith(id)))) continue;
-    if (
-      !(await backups.verify(backup).then(
-        () => true,
-        () => false,
-      ))
-    )
-      continue;
-    const files = [...contentsOf(backup)].map(([path, content]): StoredFile => ({
-      path,
-      id: `${backup.id} ${path}`,
-      isBlob: false,
-      read: () => Promise.resolve(content),
-    }));
-    const found = await catalogOf(
-      files,
-      { name: context.name, folder: context.migrationsFolder },
-      async (file) => readHeader(decode(await file.read()).text),
-    );
-    const migrations = new Map(found.map((migration) => [migration.id, migration]));
-    sources.push({ label: `backup ${backup.id}`, tree: null, migrations, squashes: new Map() });
-  }
-  return sources;
+  return (await backupsOfMigrations(backups, context, ids)).map(({ id, migrations }) => ({
+    label: `backup ${id}`,
+    tree: null,
+    migrations,
+    squashes: new Map(),
+  }));
 }
 
 /** Lends a way to find the sources of some ids, likeliest first. Their files can be read until `use` ends. */

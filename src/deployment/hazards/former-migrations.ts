@@ -1,16 +1,16 @@
 /** The code of history rows that have no migration here, from wherever git or a backup still has it. */
-import { contentsOf } from '../../backup/files.js';
-import { getOrAdd, isPresent, unique, uniqueBy } from '../../base/collections.js';
+import { backupsOfMigrations } from '../../backup/migrations.js';
+import { getOrAdd, unique, uniqueBy } from '../../base/collections.js';
 import { nullOn } from '../../base/errors.js';
 import { fileNameOf } from '../../base/paths.js';
-import { decode, sameText } from '../../base/text.js';
+import { sameText } from '../../base/text.js';
 import { CachedReader } from '../../branches/cached-reader.js';
 import { ContextTimeline } from '../../branches/context-timeline.js';
 import { withCheckouts, withGitHistory } from '../../branches/git-history.js';
 import { ContextLocator } from '../../branches/locate-context.js';
+import type { StoredMigration } from '../../branches/locate-context.js';
 import { versionsOfFiles } from '../../git/log.js';
 import type { Operation } from '../../model/migration/operations.js';
-import { readMigration } from '../../model/migration/read-migration.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { sourceMigrations } from '../migration-state.js';
@@ -30,7 +30,14 @@ export interface FormerMigration {
 /** Years of rows from migrations that were cleared away by hand are not worth a search each. */
 const SEARCHED = 40;
 
-type Found = Pick<FormerMigration, 'id' | 'origin'> & { readonly up: readonly Operation[] | undefined };
+type Found = Pick<FormerMigration, 'id' | 'origin'> & { readonly up: readonly Operation[] };
+
+async function upOf(
+  reader: CachedReader,
+  stored: StoredMigration | undefined,
+): Promise<readonly Operation[] | undefined> {
+  return stored?.code && (await reader.migrationOf(stored.code, stored.parts).catch(orUnread))?.up;
+}
 
 function inGit(workspace: Workspace, context: DbContext, ids: readonly string[]): Promise<Found[]> {
   return withCheckouts(workspace, async ({ checkouts, headers }) => {
@@ -43,20 +50,22 @@ function inGit(workspace: Workspace, context: DbContext, ids: readonly string[])
       ids.map((id) => `${id}.cs`),
     )) {
       const id = ids.find((one) => sameText(fileNameOf(path), `${one}.cs`)) ?? '';
-      const stored = (await locator.stateOf(checkouts.commit(commit, commit))).migrations.get(id);
-      const migration = stored?.code && (await reader.migrationOf(stored.code, stored.parts).catch(orUnread));
-      if (migration) found.push({ id, origin: { commit, path }, up: migration.up });
+      const { migrations } = await locator.stateOf(checkouts.commit(commit, commit));
+      const up = await upOf(reader, migrations.get(id));
+      if (up) found.push({ id, origin: { commit, path }, up });
     }
     return found;
   });
 }
 
-async function inBackups({ backups }: Session, id: string): Promise<Found[]> {
-  const isIt = (path = ''): boolean => sameText(fileNameOf(path), `${id}.cs`);
-  const backup = backups.list().backups.find(({ files }) => files.some(({ path }) => isIt(path)));
-  const [path, content] = (backup && [...contentsOf(backup)].find(([one]) => isIt(one))) ?? [];
-  const migration = content && (await readMigration(decode(content).text, { file: path }).catch(orUnread));
-  return migration ? [{ id, origin: null, up: migration.up }] : [];
+async function inBackups({ backups }: Session, context: DbContext, id: string): Promise<Found[]> {
+  const reader = new CachedReader();
+  const found: Found[] = [];
+  for (const { migrations } of await backupsOfMigrations(backups, context, [id])) {
+    const up = await upOf(reader, migrations.get(id));
+    if (up) found.push({ id, origin: null, up });
+  }
+  return found;
 }
 
 async function find(
@@ -83,8 +92,8 @@ async function find(
   const formers: FormerMigration[] = [];
   for (const id of ids) {
     const own = committed.filter((one) => one.id === id);
-    const found = own.length > 0 ? own : await inBackups(session, id);
-    const versions = found.map(({ up }) => up).filter(isPresent);
+    const found = own.length > 0 ? own : await inBackups(session, context, id);
+    const versions = found.map(({ up }) => up);
     formers.push({
       id,
       versions: uniqueBy(versions, (up) => JSON.stringify(up.map(({ text }) => text))),
