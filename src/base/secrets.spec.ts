@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { formatConnectionString, parseConnectionString } from './connection-string';
-import { redact } from './secrets';
+import { redact, withoutPasswords } from './secrets';
 
 it('reads a connection string with quotes, spaces and a closing semicolon', () => {
   expect(parseConnectionString(` Data Source = a b ;PWD='it''s;';x="""";Empty=;`)).toEqual([
@@ -30,4 +30,16 @@ it('writes any value so that it reads back, and hides it as a password wherever 
 
 it('hides the password in a URL', () => {
   expect(redact('postgres://me:p@ss@db/shop')).toBe('postgres://me:***@db/shop');
+});
+
+it.each([
+  "CREATE ROLE a LOGIN PASSWORD 'Lion''s 1988'",
+  "CREATE USER a IDENTIFIED WITH plugin BY 'Lion1988'",
+  "CREATE LOGIN a WITH PASSWORD = N'Lion1988'",
+  "EXECUTE 'CREATE ROLE a PASSWORD ''Lion1988'''",
+  "CREATE SUBSCRIPTION s CONNECTION 'host=a password=Lion1988' PUBLICATION p",
+  "CREATE USER MAPPING FOR a SERVER s OPTIONS (password 'Lion1988')",
+  "CREATE DATABASE SCOPED CREDENTIAL c WITH IDENTITY = 'me', SECRET = 'Lion1988'",
+])('shows no password of %s', (sql) => {
+  expect(withoutPasswords(sql)).not.toMatch(/Lion|1988/);
 });

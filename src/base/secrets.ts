@@ -67,3 +67,11 @@ export function redact(text: string, connections: readonly string[] = [], byShap
   if (!byShape) return redacted;
   return redacted.replace(IN_KEYWORDS, `$1$2${MASK}`).replace(IN_URL, `$1${MASK}@`);
 }
+
+const IN_STATEMENT =
+  /(\b(?:PASSWORD|SECRET)\b|\bIDENTIFIED\b[^']*?\b(?:BY|AS|USING)\b)([\s=(\\"]*[NE]?)(?:''[^']+''|'(?:[^']|'')*'|(\$\w*\$)[^]*?\3)/gi;
+const IN_CONNECTION = /((?:password|pwd|secret)\s*=\s*)(?![NE]?')[^\s';"]+|(:\/\/[^\s:/@]*:)[^\s@]+(?=@)/gi;
+
+/** SQL or C#, with the passwords that it gives to roles and to other servers hidden. */
+export const withoutPasswords = (text: string): string =>
+  text.replace(IN_STATEMENT, "$1$2'***'").replace(IN_CONNECTION, '$1$2***');

@@ -1,6 +1,5 @@
 import { readMigrationSource } from '../../model/migration/source';
 import { oldCodeOf } from './hand-code';
-import { withoutPasswords } from './ledger';
 import { forOtherProviders } from './other-providers';
 import { writeSquash } from './write-squash';
 
@@ -77,15 +76,4 @@ it('leaves out a repair for another provider that names what is gone, and refuse
   ]);
   const view = await codeOf(ELSEWHERE('CREATE VIEW v AS SELECT Name FROM Users') + RENAME);
   expect(() => forOtherProviders([view], [], 'Sqlite')).toThrow(/M\.cs:6.*names Users\.Name/);
-});
-
-it.each([
-  "CREATE ROLE a LOGIN PASSWORD 'Lion''s 1988'",
-  "CREATE USER a IDENTIFIED WITH plugin BY 'Lion1988'",
-  "CREATE LOGIN a WITH PASSWORD = N'Lion1988'",
-  "EXECUTE 'CREATE ROLE a PASSWORD ''Lion1988'''",
-  "CREATE SUBSCRIPTION s CONNECTION 'host=a password=Lion1988' PUBLICATION p",
-  "CREATE USER MAPPING FOR a SERVER s OPTIONS (password 'Lion1988')",
-])('shows no password of %s', (sql) => {
-  expect(withoutPasswords(sql)).not.toMatch(/Lion|1988/);
 });

@@ -1,3 +1,4 @@
+import { withoutPasswords } from '../../base/secrets.js';
 import type { CodePassage, OldCode } from './hand-code.js';
 import type { Verdict } from './judge.js';
 import type { OldStatement, Place } from './old-statements.js';
@@ -8,14 +9,6 @@ export interface AccountEntry extends Place, Verdict {
   readonly kind: 'sql' | 'code';
   readonly text: string;
 }
-
-const PASSWORD =
-  /(\bPASSWORD\b|\bIDENTIFIED\b[^']*?\b(?:BY|AS|USING)\b)([\s=(\\"]*[NE]?)(?:''[^']+''|'(?:[^']|'')*'|(\$\w*\$)[^]*?\3)/gi;
-const IN_CONNECTION = /((?:password|pwd|secret)\s*=\s*)(?![NE]?')[^\s';"]+|(:\/\/[^\s:/@]*:)[^\s@]+(?=@)/gi;
-
-/** SQL or C#, with the passwords that it gives to roles and to other servers hidden. */
-export const withoutPasswords = (text: string): string =>
-  text.replace(PASSWORD, "$1$2'***'").replace(IN_CONNECTION, '$1$2***');
 
 /** A call of `Sql()` with a known text is there as its statements. */
 const isJustSql = ({ operations: [only, ...more] }: CodePassage): boolean =>

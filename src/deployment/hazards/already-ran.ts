@@ -1,6 +1,6 @@
 /** Finds the pending migrations that this database has run under another id, and leaves out what it has. */
 import type { GivenOperation } from '../../analysis/account/step.js';
-import { withoutPasswords } from '../../analysis/squash/ledger.js';
+import { withoutPasswords } from '../../base/secrets.js';
 import { listOf } from '../../base/text.js';
 import type { SqlStep } from '../../dotnet/host-protocol.js';
 import { replacingRows } from '../../sql/history-table.js';

@@ -1,6 +1,6 @@
 /** What to say when the database refuses a statement of a migration. */
-import { withoutPasswords } from '../../analysis/squash/ledger.js';
 import { EfcoreError } from '../../base/errors.js';
+import { withoutPasswords } from '../../base/secrets.js';
 import { plural } from '../../base/text.js';
 import type { Refusal } from '../../dotnet/host-protocol.js';
 import type { LiveSql } from '../../sql/live/live.js';
@@ -54,10 +54,7 @@ export function explainRefusal(
   const said = messages
     .filter((one, at) => !messages.slice(0, at).some((outer) => outer.includes(one)))
     .join(' ');
-  const statement = withoutPasswords(sql ?? '').replace(
-    /\b(PASSWORD|IDENTIFIED (?:WITH \S+ )?BY|SECRET)(\s*=?\s*[NE]?)'(?:[^']|'')*'/gi,
-    "$1$2'***'",
-  );
+  const statement = withoutPasswords(sql ?? '');
   const told = (cause: string, hint: string): { message: string; hint: string } => ({
     message: [cause, ...statement.trim().split(/\r?\n/).slice(0, 8)].join('\n').trimEnd(),
     hint,

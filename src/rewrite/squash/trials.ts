@@ -1,8 +1,8 @@
-import { withoutPasswords } from '../../analysis/squash/ledger.js';
 import { isOnServer, makesRole } from '../../analysis/squash/old-statements.js';
 import type { Contents } from '../../analysis/squash/varying.js';
 import { EfcoreError, messageOf } from '../../base/errors.js';
 import { undoing } from '../../base/interrupt.js';
+import { withoutPasswords } from '../../base/secrets.js';
 import type { SquashOptions } from '../../contract/options.js';
 import { readDump } from '../../database/dump.js';
 import { readRows, readSchema } from '../../database/inspect.js';
