@@ -8,6 +8,20 @@ export function notCodePattern(provider: Provider | null): string {
   return `${COMMENTS}|${dialectOf(provider).quoted}`;
 }
 
+/** Each comment, literal, quoted name, word and sign, with its offset. */
+export function lexemesOf(
+  sql: string,
+  provider: Provider | null,
+): { text: string; index: number; isComment: boolean }[] {
+  const { hasHashComments } = dialectOf(provider);
+  const pattern = new RegExp(String.raw`${notCodePattern(provider)}|[\p{L}\p{N}_@#$]+|\S`, 'gu');
+  return Array.from(sql.matchAll(pattern), ({ 0: text, index }) => ({
+    text,
+    index,
+    isComment: /^(--|\/\*)/.test(text) || (hasHashComments && text.startsWith('#')),
+  }));
+}
+
 /** Blanks comments, and fills literals and quoted names with `_`. Offsets and lines stay as they were. */
 export function sqlCode(sql: string, provider: Provider): string {
   return sql.replace(new RegExp(notCodePattern(provider), 'g'), (token) =>

@@ -1,5 +1,4 @@
-import { notCodePattern } from './code.js';
-import { dialectOf } from './providers.js';
+import { lexemesOf } from './code.js';
 import type { Provider } from './providers.js';
 
 export interface Token {
@@ -10,9 +9,8 @@ export interface Token {
 }
 
 export function tokensOf(sql: string, provider: Provider | null): Token[] {
-  const pattern = new RegExp(String.raw`${notCodePattern(provider)}|[\p{L}\p{N}_@#$]+|\S`, 'gu');
-  return [...sql.matchAll(pattern)].flatMap(([text]): Token[] => {
-    if (/^(--|\/\*)/.test(text) || (dialectOf(provider).hasHashComments && text.startsWith('#'))) return [];
+  return lexemesOf(sql, provider).flatMap(({ text, isComment }): Token[] => {
+    if (isComment) return [];
     const quote = /^(\$\w*\$|[eE]?'|["`[])./s.exec(text)?.[1];
     if (quote === undefined) return [{ word: text.toUpperCase(), value: text, isLiteral: false }];
     const value = text.slice(quote.length, quote.startsWith('$') ? -quote.length : -1);

@@ -1,6 +1,6 @@
 /** Sorts operations by what they are about, so that an `Up()` can be set beside its `Down()` and beside another `Up()`. */
 import { accountOf, isOfModel } from '../analysis/account/account.js';
-import { changesRows } from '../analysis/account/step.js';
+import { changesRows, mayChangeRows } from '../analysis/account/step.js';
 import type { Step } from '../analysis/account/step.js';
 import { groupBy } from '../base/collections.js';
 import type { Operation } from '../model/migration/operations.js';
@@ -33,7 +33,7 @@ export function actsOf(migration: string, operations: readonly Operation[], prov
 
 /** Raw SQL that would do harm by running twice, where a change of the schema would only fail. */
 export const touchesRows = ({ operation, steps }: Act): boolean =>
-  !isOfModel(operation) && steps.some((step) => changesRows(step) || step.unread !== null);
+  !isOfModel(operation) && steps.some(mayChangeRows);
 
 /** What an `UPDATE` sets, as far as its words show. */
 export function assignmentsOf({ text }: Act): { column: string; value: string }[] {

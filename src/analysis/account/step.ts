@@ -89,6 +89,10 @@ export const destroying = (steps: readonly Step[], ...losses: Loss[]): Step[] =>
 export const changesRows = ({ kind }: Action): boolean =>
   kind === 'insert' || kind === 'update' || kind === 'delete';
 
+/** Such a step does harm when it runs twice, where a step on the schema would only fail. */
+export const mayChangeRows = (step: Step<GivenOperation>): boolean =>
+  changesRows(step) || step.unread !== null;
+
 /** Whether nothing at all is known of what it does. Of a statement that is not understood, the text can still be searched. */
 export const isOutOfSight = ({ unread }: Pick<Step, 'unread'>): boolean =>
   unread === 'code' || unread === 'sql';

@@ -5,6 +5,7 @@ import { listOf, plural } from '../../base/text.js';
 import type { SchemaObject } from '../../model/database-schema.js';
 import { dialectOf } from '../../sql/providers.js';
 import type { Provider } from '../../sql/providers.js';
+import { TEMPORARY } from '../../sql/rebuild.js';
 import { mentions } from '../../sql/tokens.js';
 import type { ContextDatabase } from '../context-database.js';
 import type { Session } from '../session.js';
@@ -41,7 +42,7 @@ class Losses {
     );
     // In SQL that a squash saved, EF Core's own rebuilds show as drops. Those have been amended.
     const isRebuilt = ({ table }: AnyStep): boolean =>
-      migration.squash !== undefined && steps.some((step) => sameName(step.table, `ef_temp_${table ?? ''}`));
+      migration.squash !== undefined && steps.some((step) => sameName(step.table, TEMPORARY + (table ?? '')));
     for (const step of steps.filter((one) => one.kind !== 'drop-table' || !isRebuilt(one))) {
       await this.look(migration, step);
       this.names.follow(step);

@@ -64,13 +64,15 @@ const OUTCOMES = {
 export const losesValues = ({ kind, effect, isKept }: Unnamed): boolean =>
   !isKept && effect === 'drop' && (kind === 'column' || kind === 'rows');
 
-function hazardOf(id: string, things: readonly Unnamed[], first: Unnamed): Hazard {
+function hazardOf({ id, asWritten }: Examined, things: readonly Unnamed[], first: Unnamed): Hazard {
   const { kind, table, name, effect, isKept } = first;
   const cause =
     kind === 'rows'
       ? `drops table ${name}, which would delete or change the rows of ${table} that point at it.`
       : `rebuilds table ${table} from its Designer, which would ${effect} ${listOf(things.map(describe), 12)}.`;
-  const reason = 'That cannot be kept, since the migrations drop what it needs or make it again.';
+  const reason = asWritten
+    ? ''
+    : ' That cannot be kept, since the migrations drop what it needs or make it again.';
   const loses = losesValues(first);
   const keepIt =
     kind === 'rows'
@@ -83,7 +85,7 @@ function hazardOf(id: string, things: readonly Unnamed[], first: Unnamed): Hazar
     table,
     column: kind === 'column' && things.length === 1 ? name : null,
     outcome: isKept ? 'averted' : loses ? 'stops' : 'warns',
-    message: `${cause} ${isKept ? OUTCOMES[effect] : reason}`,
+    message: isKept ? `${cause} ${OUTCOMES[effect]}` : cause + reason,
     fix: isKept
       ? `dotnet ef and Database.Migrate() would not. To run it as they do, give deploy --as-written ${id}`
       : loses
@@ -93,7 +95,8 @@ function hazardOf(id: string, things: readonly Unnamed[], first: Unnamed): Hazar
 }
 
 /** One that loses values `stops`, until their rows have been counted. */
-export function hazardsOfRebuilds({ id, findings, asWritten }: Amended): Hazard[] {
+export function hazardsOfRebuilds(migration: Amended): Hazard[] {
+  const { id, findings } = migration;
   const groups = groupBy(findings.unnamed, (thing) =>
     JSON.stringify([
       thing.table,
@@ -103,11 +106,7 @@ export function hazardsOfRebuilds({ id, findings, asWritten }: Amended): Hazard[
     ]),
   );
   return [
-    ...[...groups.values()]
-      .flatMap((things) => (things[0] ? hazardOf(id, things, things[0]) : []))
-      .map((hazard) =>
-        asWritten ? { ...hazard, message: hazard.message.replace(/ That cannot be kept.*$/, '') } : hazard,
-      ),
+    ...[...groups.values()].flatMap((things) => (things[0] ? hazardOf(migration, things, things[0]) : [])),
     ...findings.missing.map(({ table, column }): Hazard => ({
       ...NOWHERE,
       check: 'missing-column',

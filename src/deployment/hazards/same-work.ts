@@ -1,6 +1,6 @@
 /** Whether two migrations are one piece of work under two ids. */
 import { accountOf } from '../../analysis/account/account.js';
-import { changesRows, sameTable } from '../../analysis/account/step.js';
+import { mayChangeRows, sameTable } from '../../analysis/account/step.js';
 import type { GivenOperation, Step } from '../../analysis/account/step.js';
 import { nameOfId } from '../../analysis/chain.js';
 import type { Provider } from '../../sql/providers.js';
@@ -22,9 +22,6 @@ export function haveOneName(a: string, b: string): boolean {
   return first === second;
 }
 
-/** A step that does harm when it runs twice, where a step on the schema would only fail. */
-const touchesRows = (step: Step<GivenOperation>): boolean => changesRows(step) || step.unread !== null;
-
 /** The operations that may change rows, with raw SQL cut into its statements. */
 export function rowChangesOf(
   operations: readonly GivenOperation[],
@@ -36,7 +33,7 @@ export function rowChangesOf(
         ? statementsOf(operation.sql, provider).map((sql) => ({ ...operation, sql }))
         : [operation],
     )
-    .filter((operation) => accountOf([operation], provider).steps.some(touchesRows));
+    .filter((operation) => accountOf([operation], provider).steps.some(mayChangeRows));
 }
 
 /** The row changes of `pending` that `former` has made. Where the two are the same work, an edited one counts too. */
@@ -57,7 +54,7 @@ export function repeatedIn(
   return rowChangesOf(pending, provider).filter(
     (operation) =>
       keys.has(keyOf(operation, provider)) ||
-      (isSameWork && accountOf([operation], provider).steps.filter(touchesRows).some(isLike)),
+      (isSameWork && accountOf([operation], provider).steps.filter(mayChangeRows).some(isLike)),
   );
 }
 

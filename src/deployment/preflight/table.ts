@@ -1,6 +1,7 @@
 /** A table as it will be at some step of a plan. */
 import type { TextSettings } from '../../database/enforcement.js';
 import type { TableName } from '../../sql/names.js';
+import { TEMPORARY } from '../../sql/rebuild.js';
 import type { ColumnSpec, Constraint, IndexSpec } from '../../sql/syntax/statement.js';
 import { columnIn } from '../../sql/syntax/words.js';
 import type { Words } from '../../sql/syntax/words.js';
@@ -72,4 +73,5 @@ export function describeConstraint(constraint: Constraint): string {
 }
 
 /** EF Core rebuilds a table of SQLite under this name. */
-export const finalNameOf = ({ name }: TableName): string => name.replace(/^ef_temp_/, '');
+export const finalNameOf = ({ name }: TableName): string =>
+  name.startsWith(TEMPORARY) ? name.slice(TEMPORARY.length) : name;

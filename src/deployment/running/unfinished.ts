@@ -3,6 +3,7 @@ import { EfcoreError } from '../../base/errors.js';
 import type { SqlStep } from '../../dotnet/host-protocol.js';
 import { outlineOf, partsOf, wordsOf } from '../../sql/live/parts.js';
 import type { Provider } from '../../sql/providers.js';
+import { TEMPORARY } from '../../sql/rebuild.js';
 import type { ContextDatabase } from '../context-database.js';
 import type { MigrationState } from '../migration-state.js';
 import type { Session } from '../session.js';
@@ -107,8 +108,8 @@ export function whyNotResume(
     some.map(({ sql }) => sql).join('\n'),
   );
   const copy = /RENAME TO/i.test(after ?? '')
-    ? [...(before ?? '').matchAll(/CREATE TABLE ("ef_temp_(?:[^"]|"")*")/g)].find(([, name = '']) =>
-        after?.includes(name),
+    ? [...(before ?? '').matchAll(new RegExp(`CREATE TABLE ("${TEMPORARY}(?:[^"]|"")*")`, 'g'))].find(
+        ([, name = '']) => after?.includes(name),
       )
     : undefined;
   if (copy)

@@ -6,6 +6,7 @@ import { wantsBackup } from '../../deployment/backups.js';
 import { describeDatabase, withDatabaseLock } from '../../deployment/context-database.js';
 import { replaceHistory, whyHistoryIsClosed } from '../../deployment/history-rows.js';
 import type { Steps } from '../../dotnet/ef.js';
+import { TEMPORARY } from '../../sql/rebuild.js';
 import { describeRollback } from '../local-database.js';
 import type { Rollback } from '../local-database.js';
 import type { Trial } from '../replace/prove.js';
@@ -64,7 +65,7 @@ export async function wayOutOf(
         const earlier: Steps[] = [];
         for (const id of caughtUp) earlier.push(await differ.stepsOf(id, false, id));
         // A rebuild from one of their Designers would drop the branch's columns.
-        if (earlier.flat().some(({ sql }) => sql.includes('ef_temp_'))) return null;
+        if (earlier.flat().some(({ sql }) => sql.includes(TEMPORARY))) return null;
         const own = await stepsOfOld(differ, old.slice(applied.length));
         return [...earlier, ...own, await differ.stepsBetween(latest, false)];
       })

@@ -1,5 +1,5 @@
 /** SQL as words that can be changed and put together again. */
-import { notCodePattern } from '../code.js';
+import { lexemesOf } from '../code.js';
 import { dialectOf } from '../providers.js';
 import type { Provider } from '../providers.js';
 
@@ -34,14 +34,13 @@ function wordOf(text: string, gap: Word['gap'], { provider, lowersNames }: Spell
 
 export function wordsOf(sql: string, spelling: Spelling): Word[] {
   const { hasHashComments } = dialectOf(spelling.provider);
-  const pattern = new RegExp(String.raw`${notCodePattern(spelling.provider)}|[\p{L}\p{N}_@#$]+|\S`, 'gu');
   const words: Word[] = [];
   let end = 0;
-  for (const { 0: text, index } of sql.matchAll(pattern)) {
+  for (const { text, index, isComment } of lexemesOf(sql, spelling.provider)) {
     // MySQL runs what is in such a comment.
     const hidden = hasHashComments ? /^\/\*M?!\d*(.*)\*\/$/s.exec(text)?.[1] : undefined;
     if (hidden !== undefined) words.push(...wordsOf(` ${hidden}`, spelling));
-    if (/^(--|\/\*)/.test(text) || (hasHashComments && text.startsWith('#'))) continue;
+    if (isComment) continue;
     const gap = index === end ? '' : sql.slice(end, index).includes('\n') ? '\n' : ' ';
     const before = gap === '' ? words.at(-1) : undefined;
     const isRest =

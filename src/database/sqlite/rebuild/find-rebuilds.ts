@@ -3,10 +3,11 @@ import { sameText } from '../../../base/text.js';
 import { clausesOf } from '../../../sql/clauses.js';
 import { sqlCode } from '../../../sql/code.js';
 import { quoteName } from '../../../sql/quoting.js';
+import { TEMPORARY } from '../../../sql/rebuild.js';
 import { namesIn, readTable, tokensIn } from './table-clauses.js';
 import type { TableClauses } from './table-clauses.js';
 
-export const TEMPORARY = 'ef_temp_';
+const CREATES_COPY = new RegExp(String.raw`^\s*CREATE TABLE "${TEMPORARY}((?:[^"]|"")+)" \(`);
 
 export interface Copied {
   readonly column: string;
@@ -59,7 +60,7 @@ export function rebuildsIn(statements: readonly string[]): Rebuild[] {
   const starting = (start: string, from: number): number =>
     statements.findIndex((sql, at) => at > from && sql.trimStart().startsWith(start));
   return statements.flatMap((sql, create) => {
-    const name = /^\s*CREATE TABLE "ef_temp_((?:[^"]|"")+)" \(/.exec(sql)?.[1];
+    const name = CREATES_COPY.exec(sql)?.[1];
     if (name === undefined) return [];
     const table = name.replaceAll('""', '"');
     const copy = starting(`INSERT INTO ${quoteName(TEMPORARY + table)} (`, create);
