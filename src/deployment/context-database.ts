@@ -177,3 +177,18 @@ export async function withDatabaseLock<T>(
     return work();
   });
 }
+
+export interface ConnectionSummary {
+  readonly source: string;
+  /** Whether it was given in place of the app's own. */
+  readonly overrides: boolean;
+  /** `record` is what the app said in an earlier run, with the same inputs. */
+  readonly knownFrom: ContextDatabase['knownFrom'];
+  readonly server: string | null;
+  readonly database: string | null;
+}
+
+export function connectionSummaryOf(db: ContextDatabase): ConnectionSummary {
+  const { source, overrides } = db.connection;
+  return { source, overrides, knownFrom: db.knownFrom, ...placeOf(db) };
+}

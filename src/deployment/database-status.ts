@@ -2,8 +2,8 @@ import { EfcoreError } from '../base/errors.js';
 import type { ErrorCode } from '../base/errors.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
-import { located, placeOf } from './context-database.js';
-import type { ContextDatabase } from './context-database.js';
+import { connectionSummaryOf, located } from './context-database.js';
+import type { ConnectionSummary, ContextDatabase } from './context-database.js';
 import { findDatabase } from './find-database.js';
 import { unknownDatabase } from './guess-database.js';
 import { outOfOrder, readState, sourceMigrations, squashStatusOf } from './migration-state.js';
@@ -24,16 +24,9 @@ export interface UnknownMigration {
 }
 
 export interface ContextStatus extends ContextSummary {
-  readonly connection: {
+  readonly connection: ConnectionSummary & {
     readonly ok: boolean;
     readonly provider: string;
-    readonly source: string;
-    /** Whether it was given in place of the app's own. */
-    readonly overrides: boolean;
-    /** `record` is what the app said in an earlier run, with the same inputs. */
-    readonly knownFrom: ContextDatabase['knownFrom'];
-    readonly server: string | null;
-    readonly database: string | null;
     /** Null when that is not known. */
     readonly exists: boolean | null;
     /** Why the history was read through the app. Where `exists` is null, unknown migrations and a lock do not show. */
@@ -95,17 +88,14 @@ function isDevelopers(session: Session, db: ContextDatabase): boolean {
 }
 
 export async function statusOf(session: Session, db: ContextDatabase): Promise<ContextStatus> {
-  const { context, connection, answer } = db;
+  const { context, answer } = db;
   const state = await readState(session, db).catch((error: unknown) => {
     if (error instanceof EfcoreError) return error;
     throw error;
   });
   const where = {
     provider: context.provider ?? (answer instanceof EfcoreError ? 'unknown' : answer.providerName),
-    source: connection.source,
-    overrides: connection.overrides,
-    knownFrom: db.knownFrom,
-    ...placeOf(db),
+    ...connectionSummaryOf(db),
   };
   const blank = {
     applied: [],

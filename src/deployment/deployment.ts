@@ -1,30 +1,27 @@
-import { isDeepStrictEqual } from 'node:util';
 import { EfcoreError } from '../base/errors.js';
 import { redact } from '../base/secrets.js';
 import { plural } from '../base/text.js';
 import type { DeployOptions } from '../contract/options.js';
 import { DatabaseJournal } from '../workspace/database-journal.js';
-import { describeSource } from '../workspace/connection.js';
 import { summaryOf } from '../workspace/context.js';
 import type { ContextSummary, DbContext } from '../workspace/context.js';
 import { requireDriver, restoreCommand, wantsBackup, WITHOUT_BACKUP } from './backups.js';
 import { changingDatabase } from './changing-database.js';
 import type { Change } from './changing-database.js';
-import { describeDatabase, isBeyondDoubt, isConfirmed, placeOf, digestOf } from './context-database.js';
-import type { ContextDatabase } from './context-database.js';
+import { connectionSummaryOf, describeDatabase, digestOf } from './context-database.js';
+import type { ConnectionSummary } from './context-database.js';
 import { destructiveSteps, sqlOf } from './dry-run.js';
 import type { DestructiveStep } from './dry-run.js';
-import { failedToStart, findDatabase } from './find-database.js';
-import { guessDatabase } from './guess-database.js';
 import { guardPlan } from './hazards/guard-plan.js';
 import type { GuardedPlan } from './hazards/guard-plan.js';
 import { refuseHazards, warningOf } from './hazards/hazard.js';
 import type { Hazard } from './hazards/hazard.js';
 import type { Given } from './ask-app.js';
-import { hasWork, migrate, needsEf, planFor, warningsOf } from './migrate.js';
+import { hasWork, migrate, needsEf } from './migrate.js';
 import type { Plan } from './migrate.js';
-import { sourceMigrations, squashStatusOf } from './migration-state.js';
+import { squashStatusOf } from './migration-state.js';
 import type { SquashStatus } from './migration-state.js';
+import { Planner } from './planner.js';
 import { stepsOfPlan } from './plan-steps.js';
 import type { PreflightFinding } from './preflight/finding.js';
 import { Preflight, refuseFailures } from './preflight/preflight.js';
@@ -34,18 +31,11 @@ import { jobsOf } from './running/jobs.js';
 import { settingsOf } from './running/settings.js';
 import type { Settings } from './running/settings.js';
 import { describeUnfinished, startOf } from './running/unfinished.js';
-import { confirm, positiveNumber } from './session.js';
+import { confirm } from './session.js';
 import type { Session } from './session.js';
 
 export interface ContextDeployment extends ContextSummary {
-  readonly connection: {
-    readonly source: string;
-    /** Whether it was given in place of the app's own. */
-    readonly overrides: boolean;
-    readonly knownFrom: ContextDatabase['knownFrom'];
-    readonly server: string | null;
-    readonly database: string | null;
-  };
+  readonly connection: ConnectionSummary;
   /** The ids that this run applied and rolled back. Both are empty in a dry run. */
   readonly applied: readonly string[];
   readonly reverted: readonly string[];
@@ -70,21 +60,10 @@ interface ExaminedPlan extends GuardedPlan {
   readonly findings: readonly PreflightFinding[];
 }
 
-const NOTHING = {
-  migrations: [],
-  applied: [],
-  pending: [],
-  unknown: [],
-  catchUps: [],
-  exists: null,
-  locked: false,
-  fallback: null,
-};
-
 /** The steps of `deploy` for one database after another, or many at once. */
 export class Deployment {
   private readonly settings: Settings;
-  private readonly resumeAt: number | undefined;
+  private readonly planner: Planner;
   /** Rows are counted once for a plan, unless its database's history changes meanwhile. */
   private readonly findings = new WeakMap<Plan, readonly PreflightFinding[]>();
 
@@ -94,64 +73,17 @@ export class Deployment {
     private readonly log: (line: string) => void,
   ) {
     this.settings = settingsOf(session.workspace.config, options);
-    this.resumeAt =
-      options.resumeAt === undefined ? undefined : positiveNumber('--resume-at', options.resumeAt, 1);
+    this.planner = new Planner(session, options, log);
   }
 
-  /** What the app last said, or a guess, will do only to find that there is nothing to do. */
-  async plan(context: DbContext, given: Given): Promise<Plan> {
-    const { session, options } = this;
-    const isEmpty =
-      context.snapshot === null &&
-      context.classProject !== null &&
-      (await sourceMigrations(session, context)).length === 0;
-    // A context with no migration yet may have no database to speak of either.
-    if (isEmpty && options.to === undefined) {
-      const why = new EfcoreError(
-        'no-migration',
-        `${context.name} has no migration.`,
-        'Add one with: efcore migration',
-      );
-      return {
-        db: guessDatabase(session, context, given, why),
-        state: NOTHING,
-        to: undefined,
-        apply: [],
-        revert: [],
-      };
-    }
-    const found = await findDatabase(session, context, given);
-    if (failedToStart(found)) await found.ask();
-    const isSettled = found.knownFrom === 'app' || isBeyondDoubt(found);
-    // The app may well have another database than the one that could not be read.
-    let plan = await planFor(session, found, options.to).catch((error: unknown) => {
-      if (isSettled) throw error;
-      return null;
-    });
-    const mustAsk = (planned: Plan): boolean =>
-      isConfirmed(found) ? needsEf(planned) : hasWork(planned) || planned.state.locked;
-    if (!plan || (!isSettled && mustAsk(plan))) plan = await planFor(session, await found.ask(), options.to);
-    this.log(`${context.name}: connection from ${describeSource(plan.db.connection)}`);
-    for (const warning of warningsOf(plan)) session.warnings.add(warning);
-    return this.resuming(plan);
-  }
-
-  private resuming(plan: Plan): Plan {
-    const { unfinished } = plan;
-    const { resumeAt } = this;
-    return unfinished && resumeAt !== undefined ? { ...plan, unfinished: { ...unfinished, resumeAt } } : plan;
+  plan(context: DbContext, given: Given): Promise<Plan> {
+    return this.planner.plan(context, given);
   }
 
   /** Builds, so that no database is touched when a later project does not build, and has any rollback confirmed. */
   async prepare(plans: readonly Plan[]): Promise<void> {
     const { session, options } = this;
-    const halfDone = plans.filter(({ unfinished }) => unfinished).length;
-    if (this.resumeAt !== undefined && halfDone !== 1)
-      throw new EfcoreError(
-        'bad-option',
-        `--resume-at is for one migration that is half done, and there ${halfDone === 0 ? 'is none' : `are ${halfDone}`}.`,
-        halfDone === 0 ? 'Leave it out.' : 'Pick one with --context.',
-      );
+    this.planner.checkResumeAt(plans);
     const rollbacks = options.dryRun ? [] : plans.filter(({ revert }) => revert.length > 0);
     if (wantsBackup(session, options)) for (const { db } of rollbacks) requireDriver(db, WITHOUT_BACKUP);
     for (const { db } of plans.filter(needsEf)) await session.toolchain.ef(db);
@@ -199,15 +131,9 @@ export class Deployment {
   async carryOut(planned: Plan, notice = this.session.log): Promise<ContextDeployment> {
     const { session, options } = this;
     const { db, apply, revert } = planned;
-    const { context, connection } = db;
     const nothing: ContextDeployment = {
-      ...summaryOf(context),
-      connection: {
-        source: connection.source,
-        overrides: connection.overrides,
-        knownFrom: db.knownFrom,
-        ...placeOf(db),
-      },
+      ...summaryOf(db.context),
+      connection: connectionSummaryOf(db),
       applied: [],
       reverted: [],
       backup: null,
@@ -239,7 +165,7 @@ export class Deployment {
 
     await session.toolchain.lock();
     return changingDatabase(session, db, { command: 'deploy' }, async (change) => {
-      const now = await this.planAgain(planned);
+      const now = await this.planner.planAgain(planned);
       if (!hasWork(now) && !(options.clearLock && now.state.locked)) {
         if (wasKilled && now.state.exists) await leaveBookmark(db, null);
         return nothing;
@@ -249,29 +175,6 @@ export class Deployment {
       for (const { migration, message } of findings) this.log(`  preflight: ${migration}: ${message}`);
       return { ...nothing, hazards, findings, ...(await this.run(plan, change, notice)) };
     });
-  }
-
-  /** Another command may have changed the database while this one waited or built. Gives `planned` where none has. */
-  private async planAgain(planned: Plan): Promise<Plan> {
-    const { to } = this.options;
-    if (planned.state.exists === null && to === undefined) return planned;
-    const plan = this.resuming(await planFor(this.session, planned.db, to));
-    const essence = ({ state, unfinished }: Plan): unknown => [
-      { ...state, catchUps: squashStatusOf(state) },
-      unfinished,
-    ];
-    if (isDeepStrictEqual(essence(plan), essence(planned))) return planned;
-    const goesFurther = plan.revert.some((id) => !planned.revert.includes(id));
-    if (
-      !goesFurther &&
-      (this.resumeAt === undefined || isDeepStrictEqual(plan.unfinished, planned.unfinished))
-    )
-      return plan;
-    throw new EfcoreError(
-      'busy',
-      `The database of ${planned.db.context.name} changed meanwhile, so that ${goesFurther ? 'more would be rolled back than was shown' : '--resume-at may no longer be right'}.`,
-      'Run this again.',
-    );
   }
 
   private tellOfResuming({ db, unfinished }: Plan, verb: string): void {

@@ -9,12 +9,12 @@ import { summaryOf } from '../../workspace/context.js';
 import type { ContextSummary, DbContext } from '../../workspace/context.js';
 import type { Tenant } from '../../workspace/tenants.js';
 import type { Given } from '../ask-app.js';
-import { describeDatabase, placeOf } from '../context-database.js';
-import { Deployment } from '../deployment.js';
-import type { ContextDeployment } from '../deployment.js';
+import { connectionSummaryOf, describeDatabase } from '../context-database.js';
+import type { ConnectionSummary } from '../context-database.js';
 import { guardPlan } from '../hazards/guard-plan.js';
 import type { Hazard } from '../hazards/hazard.js';
 import { hasWork } from '../migrate.js';
+import { Planner } from '../planner.js';
 import type { Session } from '../session.js';
 import { connectionOf, FATAL } from '../tenants.js';
 import type { TenantDeployment } from '../tenants.js';
@@ -22,7 +22,8 @@ import type { PreflightFinding } from './finding.js';
 import { Preflight } from './preflight.js';
 import type { Running } from './preflight.js';
 
-export interface ContextPreflight extends ContextSummary, Pick<ContextDeployment, 'connection'> {
+export interface ContextPreflight extends ContextSummary {
+  readonly connection: ConnectionSummary;
   /** The ids that a deploy would apply, and with `to` roll back. */
   readonly pending: readonly string[];
   readonly revert: readonly string[];
@@ -87,10 +88,10 @@ export async function checkContexts(
   { contexts, to, running }: Asked,
   given: Given,
 ): Promise<ContextPreflight[]> {
-  const [deployment, preflight] = [new Deployment(session, { to }, () => undefined), new Preflight(session)];
+  const [planner, preflight] = [new Planner(session, { to }), new Preflight(session)];
   const checked: ContextPreflight[] = [];
   for (const context of contexts) {
-    const planned = await deployment.plan(context, given);
+    const planned = await planner.plan(context, given);
     const { db, state, apply, revert } = planned;
     const plan = hasWork(planned) ? await guardPlan(session, planned) : { ...planned, hazards: [] };
     const findings = hasWork(plan) ? await preflight.check(plan, running.get(context)) : [];
@@ -100,12 +101,7 @@ export async function checkContexts(
       );
     checked.push({
       ...summaryOf(db.context),
-      connection: {
-        source: db.connection.source,
-        overrides: db.connection.overrides,
-        knownFrom: db.knownFrom,
-        ...placeOf(db),
-      },
+      connection: connectionSummaryOf(db),
       pending: apply,
       revert,
       findings: [...findings, ...plan.hazards.map(findingOfHazard)],
