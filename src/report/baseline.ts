@@ -34,6 +34,8 @@ export function writeBaseline(page: Page, result: BaselineResult, { verbose }: {
     if (pending.length > 0) page.text(`Left for efcore deploy: ${listOf(pending)}`, 2, 2);
   }
   page.warnings(result.warnings);
+  const refusal = baselineRefusal(result);
+  if (refusal) page.gap().text(refusal.message).text(refusal.hint);
 }
 
 function nextStepFor(context: ContextBaseline, all: readonly ContextBaseline[]): string {

@@ -7,11 +7,13 @@ import type { CarriedStatement } from '../rewrite/replacement.js';
 import type { SquashResult } from '../rewrite/squash/squash-migrations.js';
 import { writeChanges } from './model.js';
 import type { Page } from './page.js';
+import { verifyRefusal } from './refusals.js';
 import { writeBackups, writeList } from './rewrites.js';
 
 export const verdictWord = (ok: boolean | null): string => (ok === null ? 'skipped' : ok ? 'ok' : 'FAILED');
 
-export function writeVerify(page: Page, { contexts, files, warnings }: VerifyResult): void {
+export function writeVerify(page: Page, result: VerifyResult): void {
+  const { contexts, files, warnings } = result;
   for (const { name, project, checks } of contexts) {
     page.gap().text(`${name} in ${project}`);
     for (const { ok, message, changes, accepted = [] } of checks) {
@@ -23,6 +25,8 @@ export function writeVerify(page: Page, { contexts, files, warnings }: VerifyRes
   }
   writeList(page, 'Files to commit', files);
   page.warnings(warnings);
+  const refusal = verifyRefusal(result);
+  if (refusal) page.gap().text(refusal.hint);
 }
 
 const FATES = { carried: 'Carried', 'no-effect': 'No lasting effect', kept: 'Kept as written' };
