@@ -108,6 +108,48 @@ describeProvider('PostgreSQL', 'preflight beside traffic', () => {
       await driver.drop();
     }
   });
+
+  it('counts on two connections at once, and on one when the server refuses the second', async () => {
+    const { driver, name } = databaseOn('PostgreSQL');
+    await driver.create();
+    const [first, steps] = sql.PostgreSQL['a unique index'];
+    await driver.runBatches(
+      [
+        ...first.map((step) => step.sql),
+        `INSERT INTO "Users" ("Email") VALUES ('a'), ('a')`,
+        `CREATE ROLE "${name}" LOGIN PASSWORD 'full' CONNECTION LIMIT 0`,
+      ],
+      true,
+    );
+    const connection = `${process.env.EFCORE_TEST_POSTGRES};Database=${name};Username=${name};Password=full`;
+    const refused = databaseOf('PostgreSQL', connection, folder).driver;
+    const select = (queries, options = { asApp: true }) => driver.select(queries, options);
+    try {
+      for (const second of [driver, refused]) {
+        const events = [];
+        const sideBySide = (queries) =>
+          (events.push('starts') === 1 ? driver : second).select(queries, { asApp: true }).catch((error) => {
+            events.push(error.message);
+            throw error;
+          });
+        const walk = await product.walkOf('PostgreSQL', select, name, null);
+        expect(
+          await product.findingsOf(walk, select, [{ id: 'M', down: false, steps }], null, { sideBySide }),
+        ).toMatchObject([
+          { check: 'duplicates', rows: 2, fails: true },
+          { check: 'locks', rows: 2, fails: false },
+        ]);
+        expect(events).toEqual([
+          'starts',
+          'starts',
+          ...(second === refused ? [expect.stringContaining('too many connections')] : []),
+        ]);
+      }
+    } finally {
+      await driver.runBatches([`DROP ROLE "${name}"`], true);
+      await driver.drop();
+    }
+  });
 });
 
 it("reads what EF Core writes for SQL Server, and asks only what Microsoft's parser reads as a SELECT", async () => {

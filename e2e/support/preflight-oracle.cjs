@@ -185,7 +185,9 @@ async function judge(product, database, engine, [first, ...migrations], [rows, e
   const select = (queries, options = { asApp: true }) => driver.select(queries, options);
   const walk = await product.walkOf(provider, select, name, null);
   const plan = migrations.map((steps, at) => ({ id: `M${at + 1}`, down: false, steps }));
-  const findings = await product.findingsOf(walk, select, plan, null);
+  const findings = await product.findingsOf(walk, select, plan, null, {
+    sideBySide: engine === 'SQLite' ? undefined : select,
+  });
   const counted = findings.filter(({ rows: count }) => count !== null);
   const shown = counted.length > 0 ? await select(counted.map(({ query }) => query)) : [];
   return {

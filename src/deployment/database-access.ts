@@ -1,6 +1,6 @@
 /** A database through efcore's own driver, or where that cannot sign in, through the context's connection. */
 import { EfcoreError } from '../base/errors.js';
-import type { Row, SelectOptions } from '../database/catalog.js';
+import type { Row, Select, SelectOptions } from '../database/catalog.js';
 import { ConnectionError } from '../database/database.js';
 import type { Database, Driver, History } from '../database/database.js';
 import { readSchema } from '../database/inspect.js';
@@ -73,6 +73,17 @@ export class DatabaseAccess {
       (driver) => driver.select(queries, options),
       (ef, why) => this.sqlOf(ef, why).select(queries, before).catch(blameDatabase),
     );
+  }
+
+  /** As `select`, with a connection for each call. Undefined for a file, and where the app's one connection is used. */
+  get sideBySide(): Select | undefined {
+    const { driver, driverThrough } = this.database ?? {};
+    return driver &&
+      !driverThrough &&
+      this.whyNoDriver === null &&
+      !dialectOf(this.binding.context.provider).isFile
+      ? (queries) => driver.select(queries, { asApp: true })
+      : undefined;
   }
 
   /** The database's objects, without EF Core's own tables. The database must exist. */

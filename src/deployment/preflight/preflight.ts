@@ -48,7 +48,7 @@ export async function findingsOf(
   select: Select,
   migrations: readonly MigrationSteps[],
   history: string | null,
-  running?: Running,
+  { running, sideBySide }: { running?: Running; sideBySide?: Select } = {},
 ): Promise<PreflightFinding[]> {
   const { forecast } = walk;
   const code = running && new RunningCode(forecast, running.model, running.ref);
@@ -58,7 +58,7 @@ export async function findingsOf(
   }
   code?.report();
   const probes = forecast.probes.splice(0);
-  const answers = await answersTo(probes, select, forecast.rules);
+  const answers = await answersTo(probes, select, forecast.rules, sideBySide);
   return uniqueBy(
     probes.flatMap((probe) => findingOf(probe, answers.get(probe.count ?? '') ?? null) ?? []),
     // Of the statements on one table that are not followed, the first stands for all.
@@ -120,7 +120,10 @@ export class Preflight {
     // The deploy clears away what the statement that failed has left, such as an invalid index.
     if (plan.unfinished) walk.forecast.doubtShapes('a migration was left half done');
     const hide = (text: string): string => redact(text, [db.connection.value ?? ''], false);
-    const findings = await findingsOf(walk, select, migrations, db.historyTable?.name ?? null, running);
+    const findings = await findingsOf(walk, select, migrations, db.historyTable?.name ?? null, {
+      running,
+      sideBySide: db.access.sideBySide,
+    });
     return findings.map((finding) => ({
       ...finding,
       message: hide(finding.message),

@@ -21,8 +21,7 @@ async function breaks(...migrations) {
     steps: [{ sql, suppressTransaction: false }],
   }));
   const findings = await findingsOf(walk, async (queries) => queries.map(() => [{ n: 0 }]), steps, null, {
-    ref: 'v1',
-    model,
+    running: { ref: 'v1', model },
   });
   expect(findings.filter(({ check, fails }) => check !== 'breaks-running' || fails)).toEqual([]);
   return findings.map(
