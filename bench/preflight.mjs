@@ -12,7 +12,7 @@ import { parseConnectionString } from '../dist/base/connection-string.js';
 import { commit } from '../examples/scratch.mjs';
 import { BIN, efcoreIn, report, scratchFolder, seconds } from './measure.mjs';
 
-const REPEATS = 3;
+const REPEATS = 7;
 const rows = Number(process.argv[2] ?? 1_000_000);
 const server = process.env.EFCORE_TEST_POSTGRES;
 if (!server) throw new Error('Set EFCORE_TEST_POSTGRES to a connection string with no database.');
