@@ -1,4 +1,5 @@
 /** One-line definitions of a model's objects. Equal objects have equal definitions. */
+import { withoutPasswords } from '../base/secrets.js';
 import { compareText, listOf } from '../base/text.js';
 import type { Operation } from '../model/migration/operations.js';
 import { qualifiedName } from '../model/model.js';
@@ -83,7 +84,7 @@ export function describeOperation(operation: Operation): string {
     'table' in operation && operation.table,
     'name' in operation && operation.name,
   ].filter(Boolean);
-  const text = operation.text.replace(/^migrationBuilder\.Sql/, '');
+  const text = withoutPasswords(operation.text).replace(/^migrationBuilder\.Sql/, '');
   const subject = place.length > 0 ? place.join('.') : text.length > 64 ? `${text.slice(0, 61)}...` : text;
   const renamed = 'newName' in operation ? ` to ${operation.newName}` : '';
   const when = operation.conditions.length > 0 ? ` when ${operation.conditions.join(' and ')}` : '';

@@ -3,6 +3,7 @@ import { isOfModel } from '../analysis/account/account.js';
 import { changesRows, sameTable } from '../analysis/account/step.js';
 import { describeOperation } from '../analysis/definitions.js';
 import { EfcoreError } from '../base/errors.js';
+import { withoutPasswords } from '../base/secrets.js';
 import { listOf } from '../base/text.js';
 import { haveOneName } from '../deployment/hazards/same-work.js';
 import { mentions } from '../sql/tokens.js';
@@ -14,8 +15,8 @@ import type { Act } from './subjects.js';
 const SHOWN = 80;
 
 function describe({ operation }: Act): string {
-  const text = (
-    isOfModel(operation) || operation.kind !== 'Sql' ? describeOperation(operation) : (operation.sql ?? '')
+  const text = withoutPasswords(
+    isOfModel(operation) || operation.kind !== 'Sql' ? describeOperation(operation) : (operation.sql ?? ''),
   )
     .replace(/\s+/g, ' ')
     .trim();

@@ -204,3 +204,11 @@ it('keeps no value that would have to point at a new, empty table', async () => 
     up,
   });
 });
+
+it('quotes what Down() does not undo without its password', async () => {
+  const { said } = await run(
+    [[[add('A'), sql("CREATE ROLE reader PASSWORD 'hunter2'")], [dropColumn('A')]]],
+    [],
+  );
+  expect(said()).toEqual([expect.stringContaining("does not undo: CREATE ROLE reader PASSWORD '***'.")]);
+});

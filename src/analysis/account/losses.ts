@@ -1,5 +1,6 @@
 /** What a step destroys, and how to say so. */
 import { groupBy, isPresent, unique } from '../../base/collections.js';
+import { withoutPasswords } from '../../base/secrets.js';
 import type { ColumnDefinition, OperationBody } from '../../model/migration/operations.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { mayNotFit, sizeOf } from '../column-types.js';
@@ -40,10 +41,10 @@ export function describeSqlLosses(steps: readonly Step<GivenOperation>[]): strin
 
 function describeLoss(step: Step<GivenOperation>): string | null {
   const { kind, destroys, unread, name, operation } = step;
-  const code = operation.text?.slice(0, 60) ?? '';
-  if (kind === 'throw') return `runs code that stops it: ${code}`;
+  const code = (): string => withoutPasswords(operation.text ?? '').slice(0, 60);
+  if (kind === 'throw') return `runs code that stops it: ${code()}`;
   if (unread === 'sql') return 'runs SQL that is only known at run time';
-  if (unread === 'code') return `runs code that efcore cannot judge: ${code}`;
+  if (unread === 'code') return `runs code that efcore cannot judge: ${code()}`;
   switch (destroys) {
     case 'schema':
       return `drops schema ${name ?? ''}`;
