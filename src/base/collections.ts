@@ -36,3 +36,5 @@ export function best<T>(items: Iterable<T>, score: (item: T) => number): T | und
   }
   return winner?.item;
 }
+
+export type Mutable<T> = { -readonly [Field in keyof T]: T[Field] };

@@ -1,4 +1,5 @@
 import { formatConnectionString, parseConnectionString } from './connection-string.js';
+import { asPattern } from './text.js';
 
 const SECRET_KEY = String.raw`[\w ]*?(?:password|pwd|psw|secret|token|accountkey)`;
 const IN_KEYWORDS = new RegExp(
@@ -58,7 +59,7 @@ export function redact(text: string, connections: readonly string[] = [], byShap
   let redacted = text;
   // Drivers quote a keyword that they reject in lower case, so a password that spills into one is matched in any case.
   for (const secret of known.filter((value) => value !== '')) {
-    const escaped = secret.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+    const escaped = asPattern(secret);
     redacted = redacted.replace(
       new RegExp(secret.length < 4 ? `(?<!\\w)${escaped}(?!\\w)` : escaped, 'gi'),
       MASK,

@@ -1,11 +1,7 @@
 /** How an engine changes a migration's SQL, so that it destroys nothing but what the migration names. */
 import type { GivenOperation, Step } from '../analysis/account/step.js';
+import type { Command } from '../sql/live/parts.js';
 import type { Select } from './catalog.js';
-
-export interface Command {
-  readonly sql: string;
-  readonly suppressTransaction: boolean;
-}
 
 export interface MigrationSql {
   readonly steps: readonly Command[];

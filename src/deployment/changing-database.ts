@@ -32,8 +32,6 @@ export class Change {
     private readonly db: ContextDatabase,
     /** Null where it could not be written. */
     private readonly journal: DatabaseJournal | null,
-    /** How far a killed run had come that left a migration half done, once the user has chosen to finish it. */
-    readonly resumed: Progress | null,
   ) {}
 
   /** A step that leaves the database fit for use wherever it is killed, such as one transaction. */
@@ -190,7 +188,7 @@ export async function changingDatabase<T>(
     const journal = await beginJournal(session, db, about, resumed?.record);
     resumed?.close();
     const progress = resumed?.record.state === 'half-done' ? resumed.record.progress : undefined;
-    const change = new Change(session, db, journal, progress ?? null);
+    const change = new Change(session, db, journal);
     try {
       const result = await work(change);
       for (const left of killed) {

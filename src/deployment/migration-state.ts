@@ -140,3 +140,15 @@ export interface SquashStatus {
 export function squashStatusOf({ catchUps }: MigrationState): SquashStatus[] {
   return catchUps.map(({ squash, missing }) => ({ id: squash.id, missing }));
 }
+
+/** Those of these ids that are not another context's. Contexts may share a history table. */
+export async function withoutNeighbours(
+  session: Session,
+  context: DbContext,
+  ids: readonly string[],
+): Promise<string[]> {
+  if (ids.length === 0) return [];
+  const others = session.workspace.contexts.filter(({ name }) => name !== context.name);
+  const theirs = (await Promise.all(others.map((other) => sourceMigrations(session, other)))).flat();
+  return ids.filter((id) => !theirs.some((one) => one.id === id));
+}

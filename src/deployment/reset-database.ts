@@ -14,7 +14,7 @@ import { refuseProductionDatabase } from './production.js';
 import { databaseIn, ownConnection } from './same-connection.js';
 import { chooseSeeders } from './seeding.js';
 import type { Seeder } from './seeding.js';
-import { needsYes } from './session.js';
+import { confirmTyping, needsYes } from './session.js';
 import type { Session } from './session.js';
 
 export function refuseUnsafe(
@@ -80,11 +80,12 @@ async function dropperOf(session: Session, db: LocatedDatabase): Promise<Dropper
 
 /** `dbs` are all the contexts in that database. */
 export async function confirmByName(
-  { host, log }: Session,
+  session: Session,
   db: LocatedDatabase,
   dbs: readonly ContextDatabase[],
   { yes }: ResetOptions,
 ): Promise<void> {
+  const { host, log } = session;
   const { database, connection } = db;
   const { server, provider, name } = database;
   // Nobody is asked to confirm a guess.
@@ -94,9 +95,7 @@ export async function confirmByName(
   if (connection.overrides) log('That connection overrides the app.');
   if (yes) return;
   if (!host.ask) throw needsYes(`This drops ${describeAddress(database)}.`);
-  const typed = await host.ask(`Type the database's name, ${name}, to drop it`);
-  if (typed.trim() !== name)
-    throw new EfcoreError('cancelled', `That is not ${name}.`, 'Nothing was changed.', 1);
+  await confirmTyping(session, name, 'drop');
 }
 
 /** Drops the database and migrates each of its contexts. A failure or an interrupt puts the backup back. */

@@ -123,6 +123,12 @@ export async function confirm({ host }: Session, yes: boolean | undefined, what:
     throw new EfcoreError('cancelled', 'Cancelled.', 'Nothing was changed.', 1);
 }
 
+/** Returns only when the user types the name of the database that is about to lose rows. */
+export async function confirmTyping({ host }: Session, name: string, verb: string): Promise<void> {
+  if ((await host.ask?.(`Type the database's name, ${name}, to ${verb} it`))?.trim() !== name)
+    throw new EfcoreError('cancelled', `That is not ${name}.`, 'Nothing was changed.', 1);
+}
+
 export function positiveNumber(option: string, value: number | string | undefined, fallback: number): number {
   const number = Number(value ?? fallback);
   if (Number.isInteger(number) && number > 0 && number <= 1_000_000) return number;

@@ -36,13 +36,23 @@ const EVERYWHERE = [
   '-z',
 ];
 
+const inAnyFolder = (name: string): string => `:(glob,icase)**/${name.replace(/[\\*?[\]]/g, '\\$&')}`;
+
+/** The commits of any ref or reflog that wrote a file whose name has one of these starts, newest first. */
+export async function commitsWriting(root: string, starts: readonly string[]): Promise<string[]> {
+  const flags = ['--diff-filter=AM', '--no-patch', '--format=%H'];
+  const paths = starts.map((start) => `${inAnyFolder(start)}*`);
+  const output = await git(root, ['log', ...EVERYWHERE, ...flags, '--', ...paths]);
+  return [...new Set(output.match(/[\da-f]{40,}/g))];
+}
+
 /** For each content that a file of one of these names has had in any ref or reflog, the newest commit that wrote it. */
 export async function versionsOfFiles(
   root: string,
   names: readonly string[],
 ): Promise<{ commit: string; path: string }[]> {
   const flags = ['--diff-filter=AM', '--no-abbrev', '--raw', '--format=%H'];
-  const paths = names.map((name) => `:(glob,icase)**/${name.replace(/[\\*?[\]]/g, '\\$&')}`);
+  const paths = names.map(inAnyFolder);
   const output = await git(root, ['log', ...EVERYWHERE, ...flags, '--', ...paths]);
   const versions = new Map<string, { commit: string; path: string }>();
   let commit = '';

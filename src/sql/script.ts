@@ -1,4 +1,5 @@
 /** The SQL scripts that EF Core writes, cut into what a driver can run. */
+import { asPattern } from '../base/text.js';
 import { definesAlone } from './batches.js';
 import { batchesOf, sqlCode } from './code.js';
 import type { HistoryTable } from './history-table.js';
@@ -88,10 +89,7 @@ export function withTerminators(
     if (code === '' || code.endsWith(';')) continue;
     // An idempotent script indents it, and line ends are the platform's.
     const pattern = (part: string): string => {
-      const exact = part
-        .trim()
-        .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
-        .replace(/\s+/g, '\\s+');
+      const exact = asPattern(part.trim()).replace(/\s+/g, '\\s+');
       return isComputed ? exact.replace(/'(?:[^']|'')*'/g, "'(?:[^']|'')*'").replace(/\d+/g, '\\d+') : exact;
     };
     const next = String.raw`\r?\n|[ \t]*END IF;${isComputed ? '' : '|[A-Z]'}`;

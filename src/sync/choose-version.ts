@@ -27,7 +27,7 @@ function signsOf(step: Step, schema: readonly SchemaObject[]): boolean[] {
 }
 
 /** What a version made and is there speaks for it. What is not there speaks more against it. */
-export function fitOf(up: readonly Operation[], schema: readonly SchemaObject[], provider: Provider): number {
+function fitOf(up: readonly Operation[], schema: readonly SchemaObject[], provider: Provider): number {
   return accountOf(up, provider)
     .steps.flatMap((step) => signsOf(step, schema))
     .reduce((sum, agrees) => sum + (agrees ? 1 : -2), 0);

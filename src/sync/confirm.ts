@@ -1,9 +1,8 @@
-import { EfcoreError } from '../base/errors.js';
 import { plural } from '../base/text.js';
 import type { SyncOptions } from '../contract/options.js';
 import { describeDatabase } from '../deployment/context-database.js';
 import type { LocatedDatabase } from '../deployment/context-database.js';
-import { confirm } from '../deployment/session.js';
+import { confirm, confirmTyping } from '../deployment/session.js';
 import type { Session } from '../deployment/session.js';
 import { describeSource } from '../workspace/connection.js';
 import type { Loss } from './losses.js';
@@ -44,7 +43,5 @@ export async function confirmSync(
     const what = `This changes ${describeDatabase(db)}${losesRows ? `, and loses data: ${losses.map(describeLoss).join('; ')}` : ''}.`;
     return confirm(session, false, what);
   }
-  const { name } = db.database;
-  if ((await host.ask(`Type the database's name, ${name}, to sync it`)).trim() !== name)
-    throw new EfcoreError('cancelled', `That is not ${name}.`, 'Nothing was changed.', 1);
+  await confirmTyping(session, db.database.name, 'sync');
 }

@@ -10,6 +10,7 @@ import type { Session } from '../deployment/session.js';
 import { shortRef } from '../git/branches.js';
 import type { Checkout } from '../git/checkouts.js';
 import { git, linesOf } from '../git/git.js';
+import { commitsWriting } from '../git/log.js';
 import { codeFilesOf } from '../model/migration/catalog.js';
 import type { Operation } from '../model/migration/operations.js';
 import { readMigration } from '../model/migration/read-migration.js';
@@ -26,14 +27,6 @@ export interface Source extends Pick<ContextState, 'migrations' | 'squashes'> {
 }
 
 const unreadAsNull = nullOn('unreadable-file');
-
-/** Newest first. A reflog holds what was amended, rebased or deleted. */
-async function commitsWriting(root: string, ids: readonly string[]): Promise<string[]> {
-  const paths = ids.map((id) => `:(glob,icase)**/${id.replace(/[*?[\]\\]/g, '\\$&')}*`);
-  const flags = ['--full-history', '-m', '--diff-filter=AM', '--no-renames', '--no-follow', '--no-patch'];
-  const refs = ['--all', '--reflog', '--no-show-signature', '--format=%H'];
-  return [...new Set(linesOf(await git(root, ['log', ...flags, ...refs, '--', ...paths])))];
-}
 
 async function inGit(
   { workspace }: Session,

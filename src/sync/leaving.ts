@@ -6,6 +6,7 @@ import type { LocatedDatabase } from '../deployment/context-database.js';
 import type { Session } from '../deployment/session.js';
 import type { Differ } from '../dotnet/ef.js';
 import type { BuiltMethods, BuiltMigration } from '../dotnet/host-protocol.js';
+import type { SchemaObject } from '../model/database-schema.js';
 import type { Operation } from '../model/migration/operations.js';
 import { readStatements } from '../model/migration/source.js';
 import { chooseVersion } from './choose-version.js';
@@ -100,7 +101,11 @@ async function readBuilt(
 export function findLeaving(
   session: Session,
   db: LocatedDatabase,
-  { unknown, own }: { unknown: readonly string[]; own: readonly string[] },
+  {
+    unknown,
+    own,
+    schema,
+  }: { unknown: readonly string[]; own: readonly string[]; schema: readonly SchemaObject[] },
   builds: OtherBuilds,
   differ: Differ,
 ): Promise<{ leaving: Leaving[]; squashes: ForeignSquash[] }> {
@@ -125,7 +130,6 @@ export function findLeaving(
     const lost = ids.filter((id) => !sources.some(({ migrations }) => migrations.has(id)));
     if (lost.length > 0) throw notFound(db, lost);
 
-    const schema = await db.access.readSchema();
     const leaving: Leaving[] = [];
     // The build that has the newest one has most of the others.
     for (const id of ids.sort(compareText).reverse()) {

@@ -9,6 +9,7 @@ import { textOf } from '../database/catalog.js';
 import type { LocatedDatabase } from '../deployment/context-database.js';
 import { countValues, TodaysNames } from '../deployment/hazards/todays-names.js';
 import type { MigrationSteps } from '../deployment/plan.js';
+import type { SchemaObject } from '../model/database-schema.js';
 import { statementsOf } from '../sql/script.js';
 import { mentions } from '../sql/tokens.js';
 
@@ -94,8 +95,12 @@ async function lossOf(
 }
 
 /** `migrations` are in the order in which they run. */
-export async function lossesOf(db: LocatedDatabase, migrations: readonly Named[]): Promise<Loss[]> {
-  const names = new TodaysNames(await db.access.readSchema(), db.database.provider);
+export async function lossesOf(
+  db: LocatedDatabase,
+  schema: readonly SchemaObject[],
+  migrations: readonly Named[],
+): Promise<Loss[]> {
+  const names = new TodaysNames(schema, db.database.provider);
   const losses: Loss[] = [];
   for (const { id: migration, operations, squash, cleared = [] } of migrations) {
     const { steps } = accountOf(operations, db.database.provider);

@@ -63,10 +63,17 @@ function lossesAmong(
 
 export async function planSync(session: Session, standing: Standing, builds: OtherBuilds): Promise<SyncPlan> {
   const { db, plan, unknown } = standing;
-  const { departures, back, forward } = await routeOf(session, db, plan.state, unknown, builds);
+  const isNew = plan.state.exists === false;
+  const schema = isNew ? [] : await db.access.readSchema();
+  const { departures, back, forward } = await routeOf(
+    session,
+    db,
+    { state: plan.state, unknown, schema },
+    builds,
+  );
   const parts = [...back, ...forward].flatMap((leg) => leg.parts);
   const { migrations, hazards } = await keepThroughRebuilds(session, db, parts);
-  const named = plan.state.exists === false ? [] : await lossesOf(db, parts);
+  const named = isNew ? [] : await lossesOf(db, schema, parts);
   const joined = ({ parts: own, ...leg }: Leg): MigrationSteps => ({
     ...leg,
     steps: own.flatMap((part) => migrations[parts.indexOf(part)]?.steps ?? []),

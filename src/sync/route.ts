@@ -10,6 +10,7 @@ import { stepsOfPlan } from '../deployment/plan-steps.js';
 import type { MigrationSteps } from '../deployment/plan.js';
 import type { Session } from '../deployment/session.js';
 import type { Differ } from '../dotnet/ef.js';
+import type { SchemaObject } from '../model/database-schema.js';
 import type { Operation } from '../model/migration/operations.js';
 import { alreadyGone } from './already-gone.js';
 import { bridgeOf } from './bridges.js';
@@ -157,8 +158,11 @@ class Router {
 export async function routeOf(
   session: Session,
   db: LocatedDatabase,
-  state: MigrationState,
-  unknown: readonly string[],
+  {
+    state,
+    unknown,
+    schema,
+  }: { state: MigrationState; unknown: readonly string[]; schema: readonly SchemaObject[] },
   builds: OtherBuilds,
 ): Promise<Route> {
   if (unknown.length === 0) {
@@ -167,7 +171,7 @@ export async function routeOf(
   }
   const { provider } = db.database;
   const differ = await requireDiffer(session, db, unknown);
-  const found = await findLeaving(session, db, { unknown, own: state.migrations }, builds, differ);
+  const found = await findLeaving(session, db, { unknown, own: state.migrations, schema }, builds, differ);
   const squashed = found.squashes.flatMap(({ replaced }) => replaced);
   const heirs = await supersededOf(session, db, found.leaving, state.applied);
   const leaving = found.leaving.filter(({ id }) => !heirs.has(id));
@@ -182,7 +186,7 @@ export async function routeOf(
   for (const warning of leaving.flatMap((one) => judgeDown(one, reconciled.notUndone) ?? []))
     session.warnings.add(warning);
 
-  const gone = alreadyGone(leaving, await db.access.readSchema(), provider);
+  const gone = alreadyGone(leaving, schema, provider);
   const router = new Router(differ, state.migrations, new Set([...reconciled.skipped, ...gone]));
   const bridges: Bridge[] = [];
   for (const kept of groupBy(reconciled.kept, ({ from, to }) => `${from} ${to}`).values()) {

@@ -5,7 +5,7 @@ import { located } from '../deployment/context-database.js';
 import type { ContextDatabase } from '../deployment/context-database.js';
 import { failedToStart, findDatabase } from '../deployment/find-database.js';
 import { hasWork, planFor } from '../deployment/migrate.js';
-import { sourceMigrations } from '../deployment/migration-state.js';
+import { withoutNeighbours } from '../deployment/migration-state.js';
 import { refuseUnsafe } from '../deployment/reset-database.js';
 import { contextsToChange } from '../deployment/select-databases.js';
 import type { Session } from '../deployment/session.js';
@@ -17,14 +17,7 @@ async function standingOf(session: Session, found: ContextDatabase, options: Syn
   const db = located(found);
   refuseUnsafe(session, db, options, 'sync');
   const plan = await planFor(session, db);
-  // Contexts may share a history table.
-  const neighbours = await Promise.all(
-    session.workspace.contexts
-      .filter(({ name }) => name !== db.context.name && plan.state.unknown.length > 0)
-      .map((other) => sourceMigrations(session, other)),
-  );
-  const unknown = plan.state.unknown.filter((id) => !neighbours.flat().some((one) => one.id === id));
-  return { db, plan, unknown };
+  return { db, plan, unknown: await withoutNeighbours(session, db.context, plan.state.unknown) };
 }
 
 /** What the app last said, or a guess, will do only to find that there is nothing to do. */

@@ -3,9 +3,9 @@ import { accountOf, isOfModel } from '../analysis/account/account.js';
 import { changesRows, mayChangeRows } from '../analysis/account/step.js';
 import type { Step } from '../analysis/account/step.js';
 import { groupBy } from '../base/collections.js';
+import { workOf } from '../deployment/hazards/same-work.js';
 import type { Operation } from '../model/migration/operations.js';
 import type { Provider } from '../sql/providers.js';
-import { tokensOf } from '../sql/tokens.js';
 
 /** An operation of a migration. */
 export interface Act {
@@ -21,13 +21,7 @@ export function actsOf(migration: string, operations: readonly Operation[], prov
     migration,
     operation,
     steps: accountOf([operation], provider).steps,
-    text:
-      operation.kind === 'Sql' && operation.sql !== null
-        ? tokensOf(operation.sql, provider)
-            .filter(({ word }) => word !== ';')
-            .map(({ value, isLiteral }) => (isLiteral ? JSON.stringify(value) : value.toLowerCase()))
-            .join(' ')
-        : operation.text,
+    text: workOf(operation, provider),
   }));
 }
 

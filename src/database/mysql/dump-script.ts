@@ -1,5 +1,6 @@
 /** A dump with rows, changed line by line as it is read. Its text has a character for each byte. */
 import { createReadStream } from 'node:fs';
+import { asPattern } from '../../base/text.js';
 import { quoteName } from '../../sql/quoting.js';
 import { asBytes } from '../client-tools.js';
 
@@ -21,7 +22,7 @@ export async function* edited(file: string, edits: readonly Edit[]): AsyncGenera
 
 /** Makes the dump of one database fill another, and leave the first alone. */
 export function movedTo(from: string, to: string): Edit {
-  const escape = (text: string): string => asBytes(text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const escape = (text: string): string => asPattern(asBytes(text));
   const name = `(?:${escape(quoteName(from, '`'))}|${escape(from)})`;
   const itself = new RegExp(
     String.raw`^((?:/\*!\d+ )?(?:CREATE|ALTER) DATABASE (?:/\*!32312 IF NOT EXISTS\*/ )?|USE )${name}(?=[ ;])`,

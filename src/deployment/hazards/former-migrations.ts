@@ -13,7 +13,7 @@ import { versionsOfFiles } from '../../git/log.js';
 import type { Operation } from '../../model/migration/operations.js';
 import type { DbContext } from '../../workspace/context.js';
 import type { Workspace } from '../../workspace/workspace.js';
-import { sourceMigrations } from '../migration-state.js';
+import { withoutNeighbours } from '../migration-state.js';
 import type { Session } from '../session.js';
 import { orUnread } from './operations.js';
 
@@ -74,13 +74,7 @@ async function find(
   unknown: readonly string[],
 ): Promise<FormerMigration[]> {
   const { workspace } = session;
-  // Contexts may share a history table.
-  const neighbours = await Promise.all(workspace.contexts.map((other) => sourceMigrations(session, other)));
-  const isNeighbours = (id: string): boolean =>
-    workspace.contexts.some(
-      (other, at) => other.name !== context.name && neighbours[at]?.some((one) => one.id === id),
-    );
-  const ids = unknown.filter((id) => !isNeighbours(id)).slice(-SEARCHED);
+  const ids = (await withoutNeighbours(session, context, unknown)).slice(-SEARCHED);
   if (ids.length === 0) return [];
   const committed = (await inGit(workspace, context, ids).catch(nullOn())) ?? [];
   const published =

@@ -2,7 +2,10 @@ import { EfcoreError } from '../../base/errors';
 import { guardPlan } from './guard-plan';
 
 jest.mock('../squashes', () => ({ squashesOf: () => [] }));
-jest.mock('../migration-state', () => ({ sourceMigrations: async () => [] }));
+jest.mock('../migration-state', () => ({
+  ...jest.requireActual('../migration-state'),
+  sourceMigrations: async () => [],
+}));
 
 const [FIRST, DROP, HOTFIX] = ['1_First', '2_Drop', '3_Hotfix'];
 const session = { workspace: { contexts: [] }, toolchain: { ef: async () => ({ differ: null }) } };

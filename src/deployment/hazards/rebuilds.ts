@@ -61,7 +61,7 @@ const OUTCOMES = {
 };
 
 /** Whether values go with it, and not only something that can be made again. */
-export const losesValues = ({ kind, effect, isKept }: Unnamed): boolean =>
+const losesValues = ({ kind, effect, isKept }: Unnamed): boolean =>
   !isKept && effect === 'drop' && (kind === 'column' || kind === 'rows');
 
 function hazardOf({ id, asWritten }: Examined, things: readonly Unnamed[], first: Unnamed): Hazard {

@@ -7,7 +7,8 @@ import type { Provider } from '../../sql/providers.js';
 import { statementsOf } from '../../sql/script.js';
 import { spellingOf, tokensOf } from '../../sql/tokens.js';
 
-const keyOf = (operation: GivenOperation, provider: Provider | null): string =>
+/** Equal for two operations that do the same, however their SQL is spelt. */
+export const workOf = (operation: GivenOperation, provider: Provider | null): string =>
   operation.kind === 'Sql' && operation.sql !== null
     ? spellingOf(tokensOf(operation.sql, provider))
     : (operation.text ?? '');
@@ -44,7 +45,7 @@ export function repeatedIn(
   provider: Provider | null,
 ): GivenOperation[] {
   const done = rowChangesOf(former, provider);
-  const keys = new Set(done.map((operation) => keyOf(operation, provider)));
+  const keys = new Set(done.map((operation) => workOf(operation, provider)));
   const { steps } = accountOf(done, provider);
   const isLike = (step: Step<GivenOperation>): boolean =>
     steps.some(
@@ -53,7 +54,7 @@ export function repeatedIn(
     );
   return rowChangesOf(pending, provider).filter(
     (operation) =>
-      keys.has(keyOf(operation, provider)) ||
+      keys.has(workOf(operation, provider)) ||
       (isSameWork && accountOf([operation], provider).steps.filter(mayChangeRows).some(isLike)),
   );
 }
@@ -65,8 +66,8 @@ export function makeTheSame(
   provider: Provider | null,
 ): boolean {
   const makes = ({ kind }: GivenOperation): boolean => /^(Create|Add|Rename)/.test(kind);
-  const keys = new Set(a.filter(makes).map((operation) => keyOf(operation, provider)));
-  return b.some((operation) => keys.has(keyOf(operation, provider)));
+  const keys = new Set(a.filter(makes).map((operation) => workOf(operation, provider)));
+  return b.some((operation) => keys.has(workOf(operation, provider)));
 }
 
 /** These can as well run after a statement that was written without them. */
@@ -83,10 +84,10 @@ export function placesOf(
   done: readonly number[],
   provider: Provider | null,
 ): number[] | null {
-  const keys = pending.map((operation) => keyOf(operation, provider));
+  const keys = pending.map((operation) => workOf(operation, provider));
   const places: number[] = [];
   for (const operation of former) {
-    const key = keyOf(operation, provider);
+    const key = workOf(operation, provider);
     const at = keys.findIndex(
       (other, place) => other === key && !places.includes(place) && !done.includes(place),
     );

@@ -3,7 +3,7 @@ import type { Delete, ForeignKeySpec } from '../../sql/syntax/statement.js';
 import { choose } from './expressions.js';
 import { CannotFollow } from './forecast.js';
 import type { Forecast } from './forecast.js';
-import { columnsOfIndex, describeConstraint, primaryKeyOf } from './table.js';
+import { columnsOfIndex, describeConstraint, isSurelyEmpty, primaryKeyOf } from './table.js';
 import type { Table } from './table.js';
 import { fireTriggers } from './unread.js';
 import { anyOf } from './update-rows.js';
@@ -41,7 +41,7 @@ function spread(forecast: Forecast, gone: Gone, path: readonly Table[]): (() => 
   if (forecast.checksForeignKeys === false) return [];
   const { stages, migration } = forecast;
   return forecast.referrersOf(gone.table).flatMap(({ child, key }) => {
-    if (child.isEmpty && child.rowsDoubt === null) return [];
+    if (isSurelyEmpty(child)) return [];
     const targets = forecast.parentColumnsOf(key, gone.table);
     const points = isAmong(forecast, gone.rows, key.columns, targets);
     const rows = (): { alias: string; from: string } => ({
@@ -118,7 +118,7 @@ function empty(forecast: Forecast, table: Table): void {
 
 /** What deleting all of a table's rows does to other tables, as SQLite's DROP TABLE does. */
 export function deleteReferrers(forecast: Forecast, table: Table): void {
-  if (forecast.checksForeignKeys === false || (table.isEmpty && table.rowsDoubt === null)) return;
+  if (forecast.checksForeignKeys === false || isSurelyEmpty(table)) return;
   const gone = { table, rows: forecast.rowsOf(table), doubt: table.rowsDoubt };
   empty(forecast, table);
   for (const ask of spread(forecast, gone, [table])) ask();
@@ -137,7 +137,7 @@ export function deleteRows(forecast: Forecast, table: Table, deletes: readonly D
   const { stages, quote } = forecast;
   for (const each of deletes) if (each.truncates) refuseTruncation(forecast, table);
   const chosen = deletes.map((each) => choose(forecast, table, each));
-  if (table.isEmpty && table.rowsDoubt === null) return;
+  if (isSurelyEmpty(table)) return;
   const conditions = chosen.flatMap(({ condition }) => condition ?? []);
   const condition = conditions.length < chosen.length ? null : anyOf(conditions);
   const doubt = chosen.find((each) => each.doubt !== null)?.doubt ?? null;

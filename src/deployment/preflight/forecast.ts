@@ -9,7 +9,7 @@ import type { PreflightCheck } from './finding.js';
 import { fixOf } from './probe.js';
 import type { Probe } from './probe.js';
 import { Stages } from './stages.js';
-import { columnsOfIndex, finalNameOf, primaryKeyOf } from './table.js';
+import { columnsOfIndex, finalNameOf, isSurelyEmpty, primaryKeyOf } from './table.js';
 import type { Column, Table } from './table.js';
 
 /** A statement was read, and yet what it does is not known. The message follows "because". */
@@ -213,7 +213,7 @@ export class Forecast {
 
   /** Asks how many of a table's rows these are. */
   ask(table: Table, question: Question, rows: Rows): void {
-    if (table.isEmpty && table.rowsDoubt === null) return;
+    if (isSurelyEmpty(table)) return;
     const { count, show } =
       'from' in rows
         ? {

@@ -11,7 +11,7 @@ import { follow, recompute } from './expressions.js';
 import type { Followed } from './expressions.js';
 import { CannotFollow } from './forecast.js';
 import type { Forecast } from './forecast.js';
-import { namesIn, namesOfConstraint, signatureOf } from './table.js';
+import { isSurelyEmpty, namesIn, namesOfConstraint, signatureOf } from './table.js';
 import type { Column, Table } from './table.js';
 import { fireTriggers } from './unread.js';
 import { askNulls, askViolations, storeIn } from './violations.js';
@@ -225,8 +225,7 @@ export function insertRows(forecast: Forecast, table: Table, insert: Insert): vo
     throw new CannotFollow('too many earlier steps change the same rows');
   if (dialectOf(forecast.provider).rebuildsTables && forecast.checksForeignKeys)
     for (const key of table.constraints) if (key.kind === 'foreign-key') needParentKey(forecast, table, key);
-  const found =
-    insert.select && table.isEmpty && table.rowsDoubt === null ? copyIn(forecast, insert.select) : null;
+  const found = insert.select && isSurelyEmpty(table) ? copyIn(forecast, insert.select) : null;
   const copy = found?.values.length === given.length ? found : null;
   for (const [name] of copy?.values.map((value) =>
     value.length === 1 && value[0]?.key === '"' ? namesIn(value) : [],

@@ -1,12 +1,11 @@
 /** A table as it will be at some step of a plan. */
+import type { Mutable } from '../../base/collections.js';
 import type { TextSettings } from '../../database/enforcement.js';
 import type { TableName } from '../../sql/names.js';
 import { TEMPORARY } from '../../sql/rebuild.js';
 import type { ColumnSpec, Constraint, IndexSpec } from '../../sql/syntax/statement.js';
 import { columnIn } from '../../sql/syntax/words.js';
 import type { Words } from '../../sql/syntax/words.js';
-
-type Mutable<T> = { -readonly [Field in keyof T]: T[Field] };
 
 export interface Column extends Mutable<ColumnSpec> {
   /** SQL over its table's `source`. */
@@ -37,6 +36,8 @@ export interface Table extends Mutable<TableName> {
   /** The constraints that its rows met in the table that they were copied from, by `signatureOf`. */
   met: ReadonlySet<string>;
 }
+
+export const isSurelyEmpty = ({ isEmpty, rowsDoubt }: Table): boolean => isEmpty && rowsDoubt === null;
 
 export const isUnique = (constraint: Constraint): constraint is IndexSpec =>
   constraint.kind === 'index' && constraint.role !== 'index';

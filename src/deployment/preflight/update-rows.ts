@@ -6,7 +6,7 @@ import type { Words } from '../../sql/syntax/words.js';
 import { choose, follow, recompute } from './expressions.js';
 import { CannotFollow } from './forecast.js';
 import type { Forecast } from './forecast.js';
-import { namesIn, namesOfConstraint } from './table.js';
+import { isSurelyEmpty, namesIn, namesOfConstraint } from './table.js';
 import type { Column, Table } from './table.js';
 import { fireTriggers } from './unread.js';
 import { askNulls, askOrphans, askViolations, storeIn } from './violations.js';
@@ -89,7 +89,7 @@ export function updateRows(forecast: Forecast, table: Table, updates: readonly U
   const { rules, stages, quote } = forecast;
   const alias = quote(updates[0]?.alias ?? table.name);
   const assignments = [...assignmentsOf(forecast, table, updates)];
-  if (table.isEmpty && table.rowsDoubt === null) return;
+  if (isSurelyEmpty(table)) return;
   const source = `FROM ${forecast.rowsOf(table)} AS ${alias}`;
   const all = assignments.flatMap(([, own]) => own);
   const names = assignments.map(([{ name }]) => name);

@@ -1,12 +1,12 @@
 /** One connection to a database, held for as long as its migrations run. */
 import { codeOf, messageOf } from '../../base/errors.js';
 import { redact } from '../../base/secrets.js';
-import { textOf } from '../../database/catalog.js';
 import type { Driver, Run } from '../../database/database.js';
 import type { Migrator } from '../../dotnet/ef.js';
 import type { LockScope, Move, Patience, Refusal } from '../../dotnet/host-protocol.js';
 import { dialectOf } from '../../sql/providers.js';
 import type { ContextDatabase } from '../context-database.js';
+import { firstValueIn } from './bookmark.js';
 
 export interface Line extends Pick<Migrator, 'move' | 'redact'> {
   readonly lockScope: LockScope;
@@ -42,10 +42,7 @@ export function appsLine(migrator: Migrator): Lend {
 async function throughDriver(db: ContextDatabase, run: Run, move: Move): Promise<string | string[] | null> {
   const { beginTransaction, isFile } = dialectOf(db.context.provider);
   if (move.move === 'applied') return [...(await db.access.history(db.historyTable)).applied];
-  if (move.move === 'own' && /^SELECT\b/.test(move.sql)) {
-    const [[row = {}] = []] = await db.access.select([move.sql]);
-    return textOf(Object.values(row)[0]);
-  }
+  if (move.move === 'own' && /^SELECT\b/.test(move.sql)) return firstValueIn(db)(move.sql);
   // A file's write lock is taken at once, so that the wait for it comes before any work.
   if (move.move === 'begin') await run(isFile ? 'BEGIN IMMEDIATE' : beginTransaction);
   else if (move.move === 'commit') await run('COMMIT');

@@ -3,7 +3,7 @@ import { splitWords } from './words.js';
 import type { Words } from './words.js';
 
 /** The words are not what the grammar here expects. */
-export class NotRead extends Error {}
+class NotRead extends Error {}
 
 /** Reads words from left to right, and throws where they are not as expected. */
 export class Cursor {

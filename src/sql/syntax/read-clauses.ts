@@ -1,10 +1,9 @@
 /** The columns and constraints in CREATE TABLE, ALTER TABLE and CREATE INDEX. */
+import type { Mutable } from '../../base/collections.js';
 import { Cursor } from './cursor.js';
 import type { ColumnSpec, ColumnType, Constraint, ForeignKeySpec, IndexSpec } from './statement.js';
 import { keysOf, splitWords, sqlOfWords } from './words.js';
 import type { Words } from './words.js';
-
-type Mutable<T> = { -readonly [Field in keyof T]: T[Field] };
 
 const AFTER_TYPE =
   /^(NOT|NULL|DEFAULT|CONSTRAINT|PRIMARY|UNIQUE|CHECK|REFERENCES|COLLATE|GENERATED|AS|AUTO_?INCREMENT|IDENTITY|COMMENT|CHARSET|CHARACTER SET|ON|FIRST|AFTER|USING|SPARSE|INVISIBLE|PERSISTED|WITH VALUES) /;

@@ -2,11 +2,12 @@
 import { sameName, sameTable } from '../../../analysis/account/step.js';
 import { sqlActsOf } from '../../../sql/acts.js';
 import { sqlCode } from '../../../sql/code.js';
+import type { Command } from '../../../sql/live/parts.js';
 import { quoteText } from '../../../sql/quoting.js';
 import { TEMPORARY } from '../../../sql/rebuild.js';
 import { statementsOf } from '../../../sql/script.js';
 import { spellingOf } from '../../../sql/tokens.js';
-import type { AmendedSql, Command, MigrationSql, Unnamed } from '../../amending.js';
+import type { AmendedSql, MigrationSql, Unnamed } from '../../amending.js';
 import { copyStatement, rebuildsIn } from './find-rebuilds.js';
 import type { Rebuild } from './find-rebuilds.js';
 import { mergeTable } from './merge-table.js';
